@@ -14,7 +14,7 @@ import numpy as np
 
 import obp_models as obp
 from benchmarks.common import DATA, main, print_table
-from obp_core.compiled import kernel
+from obp_core.jit.decorators import kernel
 from obp_core.routing.lengths import tour_length
 from obp_core.routing.plain import plain_length, visits_of
 

@@ -7,7 +7,7 @@ import threading
 
 import obp_models as obp
 from benchmarks.common import main, print_table
-from obp_core.clock import now
+from obp_core.jit.clock import now
 
 SECONDS = 1.5
 

@@ -12,7 +12,6 @@ import logging
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from obp_core.errors import InputError, NoPlanError, ObpError, VerificationError
     from obp_core.formats.arrivals import read_arrivals
     from obp_core.formats.instance_json import write_instance
     from obp_core.formats.reading import read
@@ -21,41 +20,42 @@ if TYPE_CHECKING:
     from obp_core.generators.arrivals import poisson_arrivals
     from obp_core.generators.due_dates import with_due_dates
     from obp_core.generators.instances import generate
-    from obp_core.instance import Instance, Timing
-    from obp_core.objectives import OBJECTIVES
-    from obp_core.orders import Line, Order
-    from obp_core.problem import Problem
-    from obp_core.result import Progress, Result
+    from obp_core.model.errors import InputError, NoPlanError, ObpError, VerificationError
+    from obp_core.model.instance import Instance, Timing
+    from obp_core.model.objectives import OBJECTIVES
+    from obp_core.model.orders import Line, Order
+    from obp_core.model.result import Progress, Result
+    from obp_core.model.solution import Batch, Completion, Solution
+    from obp_core.model.warehouse import Aisle, Warehouse
     from obp_core.routing.policies import POLICIES
-    from obp_core.run import Run
-    from obp_core.solution import Batch, Completion, Solution
-    from obp_core.stopping import NoImprovement, TargetValue
-    from obp_core.verify import verify
-    from obp_core.warehouse import Aisle, Warehouse
-    from obp_models.bounds import root_bound, simple_bound
-    from obp_models.exact.counting import counting_bound
+    from obp_core.runs.problem import Problem
+    from obp_core.runs.run import Run
+    from obp_core.runs.stopping import NoImprovement, TargetValue
+    from obp_core.verification.verify import verify
+    from obp_models.api.bounds import root_bound, simple_bound
+    from obp_models.api.methods import METHODS
+    from obp_models.api.modelling import build_model, lp_bound, solve_model, write_model
+    from obp_models.api.problems import make_problem
+    from obp_models.api.solving import solve
+    from obp_models.exact.distance.counting import counting_bound
     from obp_models.exact.minmax.bounds import assignment_lp_bound, covering_lp_bound, minmax_bounds
-    from obp_models.exact.minmax.ladder import (
+    from obp_models.exact.minmax.simple import (
         average_work_bound,
         companions_bound,
         longest_order_bound,
         shared_batch_bound,
     )
-    from obp_models.formulations import FORMULATIONS
-    from obp_models.harness.comparison import Comparison, compare, read_comparison
-    from obp_models.harness.study import Study, read_study, study
-    from obp_models.methods import METHODS
-    from obp_models.modelling import build_model, lp_bound, solve_model, write_model
+    from obp_models.harness.compare.comparison import Comparison, compare, read_comparison
+    from obp_models.harness.study.study import Study, read_study, study
+    from obp_models.milp.formulations import FORMULATIONS
     from obp_models.online.dispatcher import Dispatcher
     from obp_models.online.simulation import simulate
-    from obp_models.problems import make_problem
     from obp_models.report.page import write_report
     from obp_models.report.pick_list import pick_list, write_pick_list
     from obp_models.report.plots import plot_gantt, plot_route
-    from obp_models.solving import solve
 
 _HOMES = {
-    "obp_core.errors": ("InputError", "NoPlanError", "ObpError", "VerificationError"),
+    "obp_core.model.errors": ("InputError", "NoPlanError", "ObpError", "VerificationError"),
     "obp_core.formats.arrivals": ("read_arrivals",),
     "obp_core.formats.instance_json": ("write_instance",),
     "obp_core.formats.reading": ("read",),
@@ -64,38 +64,38 @@ _HOMES = {
     "obp_core.generators.arrivals": ("poisson_arrivals",),
     "obp_core.generators.due_dates": ("with_due_dates",),
     "obp_core.generators.instances": ("generate",),
-    "obp_core.instance": ("Instance", "Timing"),
-    "obp_core.objectives": ("OBJECTIVES",),
-    "obp_core.orders": ("Line", "Order"),
-    "obp_core.problem": ("Problem",),
-    "obp_core.result": ("Progress", "Result"),
+    "obp_core.model.instance": ("Instance", "Timing"),
+    "obp_core.model.objectives": ("OBJECTIVES",),
+    "obp_core.model.orders": ("Line", "Order"),
+    "obp_core.runs.problem": ("Problem",),
+    "obp_core.model.result": ("Progress", "Result"),
     "obp_core.routing.policies": ("POLICIES",),
-    "obp_core.run": ("Run",),
-    "obp_core.solution": ("Batch", "Completion", "Solution"),
-    "obp_core.stopping": ("NoImprovement", "TargetValue"),
-    "obp_core.verify": ("verify",),
-    "obp_core.warehouse": ("Aisle", "Warehouse"),
-    "obp_models.bounds": ("root_bound", "simple_bound"),
-    "obp_models.exact.counting": ("counting_bound",),
+    "obp_core.runs.run": ("Run",),
+    "obp_core.model.solution": ("Batch", "Completion", "Solution"),
+    "obp_core.runs.stopping": ("NoImprovement", "TargetValue"),
+    "obp_core.verification.verify": ("verify",),
+    "obp_core.model.warehouse": ("Aisle", "Warehouse"),
+    "obp_models.api.bounds": ("root_bound", "simple_bound"),
+    "obp_models.exact.distance.counting": ("counting_bound",),
     "obp_models.exact.minmax.bounds": ("assignment_lp_bound", "covering_lp_bound", "minmax_bounds"),
-    "obp_models.exact.minmax.ladder": (
+    "obp_models.exact.minmax.simple": (
         "average_work_bound",
         "companions_bound",
         "longest_order_bound",
         "shared_batch_bound",
     ),
-    "obp_models.formulations": ("FORMULATIONS",),
-    "obp_models.harness.comparison": ("Comparison", "compare", "read_comparison"),
-    "obp_models.harness.study": ("Study", "read_study", "study"),
-    "obp_models.methods": ("METHODS",),
-    "obp_models.modelling": ("build_model", "lp_bound", "solve_model", "write_model"),
+    "obp_models.milp.formulations": ("FORMULATIONS",),
+    "obp_models.harness.compare.comparison": ("Comparison", "compare", "read_comparison"),
+    "obp_models.harness.study.study": ("Study", "read_study", "study"),
+    "obp_models.api.methods": ("METHODS",),
+    "obp_models.api.modelling": ("build_model", "lp_bound", "solve_model", "write_model"),
     "obp_models.online.dispatcher": ("Dispatcher",),
     "obp_models.online.simulation": ("simulate",),
-    "obp_models.problems": ("make_problem",),
+    "obp_models.api.problems": ("make_problem",),
     "obp_models.report.page": ("write_report",),
     "obp_models.report.pick_list": ("pick_list", "write_pick_list"),
     "obp_models.report.plots": ("plot_gantt", "plot_route"),
-    "obp_models.solving": ("solve",),
+    "obp_models.api.solving": ("solve",),
 }
 
 __all__ = [

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from heuristics.chance import Stream, below, tolerance
-from heuristics.state import (
+from heuristics.local_search.chance import Stream, below, tolerance
+from heuristics.local_search.state import (
     NONE,
     State,
     copy_into,
@@ -22,8 +22,8 @@ from heuristics.state import (
     overload_with,
     relink,
 )
-from obp_core.compiled import Flags, Floats, Ints, inline, inner, kernel
-from obp_core.intrinsics import halted
+from obp_core.jit.decorators import Flags, Floats, Ints, inline, inner, kernel
+from obp_core.jit.intrinsics import halted
 from obp_core.routing.lengths import tour_length
 from obp_core.routing.picks import join
 

@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 from operator import add, le
 
-from obp_core.problem import Plan, Problem
-from obp_core.run import Run
+from obp_core.runs.problem import Plan, Problem
+from obp_core.runs.run import Run
 
 
 def fcfs(problem: Problem, run: Run) -> Plan:

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from heuristics.chance import Stream, below, new_stream
 from heuristics.distance.savings import savings_2
-from heuristics.plans import numbers_of, plan_of
-from heuristics.state import (
+from heuristics.local_search.chance import Stream, below, new_stream
+from heuristics.local_search.plans import numbers_of, plan_of
+from heuristics.local_search.state import (
     IMPROVEMENT,
     NONE,
     State,
@@ -18,12 +18,12 @@ from heuristics.state import (
     member,
     new_state,
 )
-from obp_core.checks import non_negative, whole
-from obp_core.compiled import Flags, Ints, inner, kernel
-from obp_core.intrinsics import halted
-from obp_core.packed import Packed
-from obp_core.problem import Problem
-from obp_core.run import Run
+from obp_core.jit.decorators import Flags, Ints, inner, kernel
+from obp_core.jit.intrinsics import halted
+from obp_core.model.checks import non_negative, whole
+from obp_core.runs.packed import Packed
+from obp_core.runs.problem import Problem
+from obp_core.runs.run import Run
 
 
 def ils(

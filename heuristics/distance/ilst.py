@@ -3,18 +3,26 @@
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from heuristics.chance import new_stream
 from heuristics.distance.savings import savings_2
 from heuristics.distance.thresholding import Thresholding, new_ranking, search_with_thresholding
-from heuristics.move_table import forget_all, new_table
-from heuristics.plans import numbers_of, plan_of
-from heuristics.state import NONE, State, assign, empty_batch, exchange, fits_with, new_state
-from obp_core.checks import non_negative, positive, whole
-from obp_core.compiled import Floats, Ints, inner, kernel
-from obp_core.errors import InputError
-from obp_core.problem import Problem
+from heuristics.local_search.chance import new_stream
+from heuristics.local_search.move_table import forget_all, new_table
+from heuristics.local_search.plans import numbers_of, plan_of
+from heuristics.local_search.state import (
+    NONE,
+    State,
+    assign,
+    empty_batch,
+    exchange,
+    fits_with,
+    new_state,
+)
+from obp_core.jit.decorators import Floats, Ints, inner, kernel
+from obp_core.model.checks import non_negative, positive, whole
+from obp_core.model.errors import InputError
 from obp_core.routing.lengths import tour_length
-from obp_core.run import Run
+from obp_core.runs.problem import Problem
+from obp_core.runs.run import Run
 
 
 def ilst(

@@ -4,16 +4,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from heuristics.loads import add_loads, fit_together
-from heuristics.plans import in_blocks
-from obp_core.checks import non_negative, positive
-from obp_core.compiled import Flags, Floats, Ints, Words, inline, inner, kernel
-from obp_core.intrinsics import halted
-from obp_core.packed import Packed
-from obp_core.problem import Plan, Problem
+from heuristics.local_search.loads import add_loads, fit_together
+from heuristics.local_search.plans import in_blocks
+from obp_core.jit.decorators import Flags, Floats, Ints, Words, inline, inner, kernel
+from obp_core.jit.intrinsics import halted
+from obp_core.model.checks import non_negative, positive
 from obp_core.routing.lengths import tour_length
 from obp_core.routing.picks import join
-from obp_core.run import Run
+from obp_core.runs.packed import Packed
+from obp_core.runs.problem import Plan, Problem
+from obp_core.runs.run import Run
 
 _NO_SAVING = 1e-9
 

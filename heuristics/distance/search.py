@@ -9,20 +9,20 @@ from functools import partial
 
 import numpy as np
 
-from heuristics.chance import new_stream
-from heuristics.cooling import Round, rounds
 from heuristics.distance.annealing import Annealer, anneal, unload
 from heuristics.distance.fcfs import next_fit
 from heuristics.distance.savings import savings_2
-from heuristics.neighbours import neighbour_lists
-from heuristics.plans import numbers_of, plan_of
-from heuristics.state import NONE, assign, new_state
-from heuristics.threads import Together, apart, in_turn, team
-from obp_core.compiled import Ints
-from obp_core.packed import Packed
-from obp_core.problem import Plan, Problem
+from heuristics.local_search.chance import new_stream
+from heuristics.local_search.cooling import Round, rounds
+from heuristics.local_search.neighbours import neighbour_lists
+from heuristics.local_search.plans import numbers_of, plan_of
+from heuristics.local_search.state import NONE, assign, new_state
+from heuristics.local_search.threads import Together, apart, in_turn, team
+from obp_core.jit.decorators import Ints
 from obp_core.routing.router import similarity_order
-from obp_core.run import Run
+from obp_core.runs.packed import Packed
+from obp_core.runs.problem import Plan, Problem
+from obp_core.runs.run import Run
 
 # Temperatures are shares of the mean tour's length.
 HOT, COLD = 0.014, 0.003

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from heuristics.chance import Stream, below, uniform
-from heuristics.move_table import MoveTable, added, make_move, replaced
-from heuristics.state import (
+from heuristics.local_search.chance import Stream, below, uniform
+from heuristics.local_search.move_table import MoveTable, added, make_move, replaced
+from heuristics.local_search.state import (
     IMPROVEMENT,
     NONE,
     State,
@@ -15,8 +15,8 @@ from heuristics.state import (
     list_batches,
     overload_with,
 )
-from obp_core.compiled import Flags, Floats, Ints, inline, inner, kernel
-from obp_core.intrinsics import halted
+from obp_core.jit.decorators import Flags, Floats, Ints, inline, inner, kernel
+from obp_core.jit.intrinsics import halted
 
 
 class Thresholding(NamedTuple):

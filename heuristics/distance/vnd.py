@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from heuristics.loads import fit_together
-from heuristics.move_table import MoveTable, added, make_move, new_table, replaced
-from heuristics.plans import numbers_of, plan_of
-from heuristics.state import (
+from heuristics.local_search.loads import fit_together
+from heuristics.local_search.move_table import MoveTable, added, make_move, new_table, replaced
+from heuristics.local_search.plans import numbers_of, plan_of
+from heuristics.local_search.state import (
     IMPROVEMENT,
     NONE,
     State,
@@ -17,12 +17,12 @@ from heuristics.state import (
     list_batches,
     new_state,
 )
-from obp_core.compiled import Flags, Floats, Ints, inline, inner, kernel
-from obp_core.intrinsics import halted
-from obp_core.problem import Problem
+from obp_core.jit.decorators import Flags, Floats, Ints, inline, inner, kernel
+from obp_core.jit.intrinsics import halted
 from obp_core.routing.lengths import tour_length
 from obp_core.routing.picks import join
-from obp_core.run import Run
+from obp_core.runs.problem import Problem
+from obp_core.runs.run import Run
 
 Move = tuple[float, int, int, int, int]
 """The change in length, an order and its new batch, and perhaps a second order and batch."""

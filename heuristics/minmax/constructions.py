@@ -2,18 +2,18 @@
 
 import numpy as np
 
-from heuristics.durations import time_for
-from heuristics.fallback import simple_plan
-from heuristics.loads import add_loads, fit_together
-from heuristics.plans import plan_of
-from obp_core.compiled import Flags, Floats, Ints, Words, inline, kernel
-from obp_core.intrinsics import halted
-from obp_core.packed import Packed
-from obp_core.problem import Plan
+from heuristics.distance.fallback import simple_plan
+from heuristics.local_search.durations import time_for
+from heuristics.local_search.loads import add_loads, fit_together
+from heuristics.local_search.plans import plan_of
+from obp_core.jit.decorators import Flags, Floats, Ints, Words, inline, kernel
+from obp_core.jit.intrinsics import halted
 from obp_core.routing.lengths import tour_length
 from obp_core.routing.picks import join, place_count
-from obp_core.run import Run
-from obp_core.timed import MinMaxProblem, Pace
+from obp_core.runs.packed import Packed
+from obp_core.runs.problem import Plan
+from obp_core.runs.run import Run
+from obp_core.runs.timed import MinMaxProblem, Pace
 
 
 def c1(problem: MinMaxProblem, run: Run) -> Plan | None:

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from heuristics.chance import Stream, below
-from heuristics.durations import duration, duration_with
-from heuristics.move_table import MoveTable, added, make_move, new_table, replaced
-from heuristics.state import (
+from heuristics.local_search.chance import Stream, below
+from heuristics.local_search.durations import duration, duration_with
+from heuristics.local_search.move_table import MoveTable, added, make_move, new_table, replaced
+from heuristics.local_search.state import (
     IMPROVEMENT,
     NONE,
     State,
@@ -16,9 +16,9 @@ from heuristics.state import (
     member,
     new_state,
 )
-from obp_core.compiled import Flags, Ints, inline, inner, kernel
-from obp_core.intrinsics import halted
-from obp_core.timed import MinMaxProblem, Pace
+from obp_core.jit.decorators import Flags, Ints, inline, inner, kernel
+from obp_core.jit.intrinsics import halted
+from obp_core.runs.timed import MinMaxProblem, Pace
 
 SWAPS, DOUBLE_SWAPS = 1, 2
 _CHAIN = 4

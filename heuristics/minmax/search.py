@@ -9,13 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from heuristics.chance import Stream, below, new_stream, tolerance
-from heuristics.cooling import rounds
+from heuristics.distance.fallback import simple_plan
 from heuristics.distance.seed import seed
-from heuristics.durations import duration, duration_with
-from heuristics.fallback import simple_plan
-from heuristics.plans import numbers_of, plan_of
-from heuristics.state import (
+from heuristics.local_search.chance import Stream, below, new_stream, tolerance
+from heuristics.local_search.cooling import rounds
+from heuristics.local_search.durations import duration, duration_with
+from heuristics.local_search.plans import numbers_of, plan_of
+from heuristics.local_search.state import (
     NONE,
     State,
     assign,
@@ -27,12 +27,12 @@ from heuristics.state import (
     new_state,
     overload_with,
 )
-from heuristics.threads import apart, team
-from obp_core.compiled import Flags, Floats, Ints, inline, inner, kernel
-from obp_core.intrinsics import halted
+from heuristics.local_search.threads import apart, team
+from obp_core.jit.decorators import Flags, Floats, Ints, inline, inner, kernel
+from obp_core.jit.intrinsics import halted
 from obp_core.routing.router import similarity_order
-from obp_core.run import Run
-from obp_core.timed import MinMaxProblem, Pace
+from obp_core.runs.run import Run
+from obp_core.runs.timed import MinMaxProblem, Pace
 
 # Temperatures are shares of the mean duration.
 _HOT, _COOLING = 0.02, 40

@@ -6,20 +6,20 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from heuristics.chance import Stream, new_stream
-from heuristics.durations import duration
+from heuristics.local_search.chance import Stream, new_stream
+from heuristics.local_search.durations import duration
+from heuristics.local_search.move_table import forget_all, make_move
+from heuristics.local_search.plans import numbers_of, plan_of
+from heuristics.local_search.state import IMPROVEMENT, NONE, assign, copy_into
+from heuristics.local_search.threads import team
 from heuristics.minmax.constructions import c1, c2
 from heuristics.minmax.descent import DOUBLE_SWAPS, SWAPS, Wave, descend, new_wave, shake
-from heuristics.move_table import forget_all, make_move
-from heuristics.plans import numbers_of, plan_of
-from heuristics.state import IMPROVEMENT, NONE, assign, copy_into
-from heuristics.threads import team
-from obp_core.checks import whole
-from obp_core.compiled import Flags, Floats, Ints, inner, kernel
-from obp_core.intrinsics import halted
-from obp_core.problem import Plan
-from obp_core.run import Run
-from obp_core.timed import MinMaxProblem
+from obp_core.jit.decorators import Flags, Floats, Ints, inner, kernel
+from obp_core.jit.intrinsics import halted
+from obp_core.model.checks import whole
+from obp_core.runs.problem import Plan
+from obp_core.runs.run import Run
+from obp_core.runs.timed import MinMaxProblem
 
 _NEIGHBOURHOODS = {"ls1": SWAPS, "ls2": DOUBLE_SWAPS, "both": SWAPS | DOUBLE_SWAPS}
 

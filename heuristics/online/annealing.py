@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from heuristics.chance import Stream, below, tolerance
+from heuristics.local_search.chance import Stream, below, tolerance
+from heuristics.local_search.state import NONE, State, copy_into, empty_batch, member
 from heuristics.online.timetable import Move, Timetable, attempt, fits, schedule
-from heuristics.state import NONE, State, copy_into, empty_batch, member
-from obp_core.compiled import Flags, Ints, inline, kernel
-from obp_core.intrinsics import halted
+from obp_core.jit.decorators import Flags, Ints, inline, kernel
+from obp_core.jit.intrinsics import halted
 
 # Of a hundred moves, so many are shifts and two-for-one trades. The rest are swaps.
 _SHIFTS, _TRADES = 20, 25

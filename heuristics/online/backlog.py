@@ -8,15 +8,15 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from obp_core.errors import unknown
-from obp_core.instance import Instance
-from obp_core.objectives import ONLINE_OBJECTIVES
-from obp_core.problem import Plan
-from obp_core.timed import TimedProblem, first_free
+from obp_core.model.errors import unknown
+from obp_core.model.instance import Instance
+from obp_core.model.objectives import ONLINE_OBJECTIVES
+from obp_core.runs.problem import Plan
+from obp_core.runs.timed import TimedProblem, first_free
 
 if TYPE_CHECKING:
-    from obp_core.compiled import Floats, Ints
-    from obp_core.packed import Packed
+    from obp_core.jit.decorators import Floats, Ints
+    from obp_core.runs.packed import Packed
 
 
 class Backlog(TimedProblem):

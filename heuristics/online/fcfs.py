@@ -2,8 +2,8 @@
 
 from heuristics.distance.fcfs import next_fit
 from heuristics.online.backlog import Backlog
-from obp_core.problem import Plan
-from obp_core.run import Run
+from obp_core.runs.problem import Plan
+from obp_core.runs.run import Run
 
 
 def fcfs(problem: Backlog, run: Run) -> Plan:

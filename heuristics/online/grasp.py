@@ -2,16 +2,24 @@
 
 import numpy as np
 
-from heuristics.chance import Stream, below, new_stream
+from heuristics.local_search.chance import Stream, below, new_stream
+from heuristics.local_search.plans import plan_of
+from heuristics.local_search.state import (
+    IMPROVEMENT,
+    NONE,
+    State,
+    assign,
+    empty_batch,
+    exchange,
+    fits_with,
+)
 from heuristics.online.backlog import Backlog
 from heuristics.online.timetable import Move, Timetable, attempt, fits, new_timetable, schedule
-from heuristics.plans import plan_of
-from heuristics.state import IMPROVEMENT, NONE, State, assign, empty_batch, exchange, fits_with
-from obp_core.compiled import Flags, Floats, Ints, inline, inner, kernel
-from obp_core.errors import InputError
-from obp_core.intrinsics import halted
-from obp_core.problem import Plan
-from obp_core.run import Run
+from obp_core.jit.decorators import Flags, Floats, Ints, inline, inner, kernel
+from obp_core.jit.intrinsics import halted
+from obp_core.model.errors import InputError
+from obp_core.runs.problem import Plan
+from obp_core.runs.run import Run
 
 SWAP_TWO, INSERT, SWAP_ONE = range(3)
 """The paper's N3, N1 and N2, in the sequence that it settles on."""

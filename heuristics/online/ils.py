@@ -1,12 +1,12 @@
 """The baseline of Gil-Borrás et al. (2020): Henn's ILS, afresh at each decision."""
 
 from heuristics.distance.ils import IteratedSearch
+from heuristics.local_search.plans import numbers_of, plan_of
 from heuristics.online.backlog import Backlog
 from heuristics.online.fcfs import fcfs
-from heuristics.plans import numbers_of, plan_of
-from obp_core.checks import non_negative
-from obp_core.problem import Plan
-from obp_core.run import Run
+from obp_core.model.checks import non_negative
+from obp_core.runs.problem import Plan
+from obp_core.runs.run import Run
 
 # After so many iterations with one incumbent, a slightly worse plan may replace it.
 _WAIT = 20

@@ -4,17 +4,17 @@ import math
 
 import numpy as np
 
-from heuristics.chance import new_stream
-from heuristics.cooling import rounds
 from heuristics.distance.fcfs import next_fit
+from heuristics.local_search.chance import new_stream
+from heuristics.local_search.cooling import rounds
+from heuristics.local_search.plans import numbers_of, plan_of
 from heuristics.online.annealing import anneal
 from heuristics.online.backlog import Backlog
 from heuristics.online.timetable import new_timetable, schedule
-from heuristics.plans import numbers_of, plan_of
-from obp_core.checks import non_negative
-from obp_core.compiled import Floats
-from obp_core.problem import Plan
-from obp_core.run import Run
+from obp_core.jit.decorators import Floats
+from obp_core.model.checks import non_negative
+from obp_core.runs.problem import Plan
+from obp_core.runs.run import Run
 
 # Temperatures are shares of what the mean tour adds to the cost.
 HOT, COLD = 0.03, 0.003

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from heuristics.online.backlog import Backlog
-from obp_core.problem import Plan
+from obp_core.runs.problem import Plan
 
 
 def _savings(problem: Backlog, plan: Plan) -> int:

@@ -11,8 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from heuristics.online.backlog import Backlog
-from heuristics.state import (
+from heuristics.local_search.state import (
     NONE,
     State,
     exchange,
@@ -21,7 +20,8 @@ from heuristics.state import (
     new_state,
     relink,
 )
-from obp_core.compiled import Floats, Ints, inline, inner, kernel
+from heuristics.online.backlog import Backlog
+from obp_core.jit.decorators import Floats, Ints, inline, inner, kernel
 from obp_core.routing.lengths import tour_length
 from obp_core.routing.picks import join
 

@@ -2,16 +2,16 @@
 
 import numpy as np
 
-from heuristics.durations import time_for
-from heuristics.loads import add_loads, fit_together
-from heuristics.plans import plan_of
-from obp_core.compiled import Floats, Ints, Words, kernel
-from obp_core.packed import Packed
-from obp_core.problem import Plan
+from heuristics.local_search.durations import time_for
+from heuristics.local_search.loads import add_loads, fit_together
+from heuristics.local_search.plans import plan_of
+from obp_core.jit.decorators import Floats, Ints, Words, kernel
 from obp_core.routing.lengths import tour_length
 from obp_core.routing.picks import join
-from obp_core.run import Run
-from obp_core.timed import Pace, TardinessProblem
+from obp_core.runs.packed import Packed
+from obp_core.runs.problem import Plan
+from obp_core.runs.run import Run
+from obp_core.runs.timed import Pace, TardinessProblem
 
 
 def esd(problem: TardinessProblem, run: Run) -> Plan:

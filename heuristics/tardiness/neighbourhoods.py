@@ -3,10 +3,10 @@
 Batches (b) or orders (o) are shifted (sh) or swapped (sw), for one picker (1) or two (2).
 """
 
-from heuristics.chance import Stream, below
-from heuristics.durations import duration_with
-from heuristics.move_table import MoveTable, added, forget, replaced
-from heuristics.state import IMPROVEMENT, NONE, fits_with, length_without
+from heuristics.local_search.chance import Stream, below
+from heuristics.local_search.durations import duration_with
+from heuristics.local_search.move_table import MoveTable, added, forget, replaced
+from heuristics.local_search.state import IMPROVEMENT, NONE, fits_with, length_without
 from heuristics.tardiness.schedule import (
     Schedule,
     change_by_move,
@@ -15,8 +15,8 @@ from heuristics.tardiness.schedule import (
     swap_batches,
     total_tardiness,
 )
-from obp_core.compiled import Flags, inline, inner, kernel
-from obp_core.intrinsics import halted
+from obp_core.jit.decorators import Flags, inline, inner, kernel
+from obp_core.jit.intrinsics import halted
 
 NEIGHBOURHOODS = ("bsh1", "bsh2", "bsw1", "bsw2", "osh1", "osh2", "osw1", "osw2")
 # What the bits of a neighbourhood's number say.

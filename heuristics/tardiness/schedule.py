@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from heuristics.durations import duration
-from heuristics.plans import numbers_of
-from heuristics.state import NONE, State, assign, copy_into, exchange, new_state
-from obp_core.compiled import Floats, Ints, inline, inner, kernel
-from obp_core.problem import Plan
-from obp_core.timed import Pace, TardinessProblem
+from heuristics.local_search.durations import duration
+from heuristics.local_search.plans import numbers_of
+from heuristics.local_search.state import NONE, State, assign, copy_into, exchange, new_state
+from obp_core.jit.decorators import Floats, Ints, inline, inner, kernel
+from obp_core.runs.problem import Plan
+from obp_core.runs.timed import Pace, TardinessProblem
 
 
 class Snapshot(NamedTuple):

@@ -8,10 +8,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from heuristics.chance import Stream, below, new_stream, tolerance
-from heuristics.cooling import rounds
-from heuristics.durations import duration_with
-from heuristics.state import NONE, fits_with, length_with, length_without, overload_with
+from heuristics.local_search.chance import Stream, below, new_stream, tolerance
+from heuristics.local_search.cooling import rounds
+from heuristics.local_search.durations import duration_with
+from heuristics.local_search.state import (
+    NONE,
+    fits_with,
+    length_with,
+    length_without,
+    overload_with,
+)
+from heuristics.local_search.threads import team
 from heuristics.tardiness.esd import esd
 from heuristics.tardiness.neighbourhoods import is_batch_move, move_batch
 from heuristics.tardiness.schedule import (
@@ -30,11 +37,10 @@ from heuristics.tardiness.schedule import (
     total_tardiness,
 )
 from heuristics.tardiness.vns import vnd
-from heuristics.threads import team
-from obp_core.compiled import Flags, Floats, Ints, inline, kernel
-from obp_core.intrinsics import halted
-from obp_core.run import Run
-from obp_core.timed import TardinessProblem
+from obp_core.jit.decorators import Flags, Floats, Ints, inline, kernel
+from obp_core.jit.intrinsics import halted
+from obp_core.runs.run import Run
+from obp_core.runs.timed import TardinessProblem
 
 # Temperatures are shares of the mean duration.
 _HOT, _COLD = 0.05, 0.012

@@ -4,15 +4,15 @@ from typing import Literal
 
 import numpy as np
 
-from heuristics.chance import new_stream
-from heuristics.move_table import forget, new_table
-from heuristics.state import IMPROVEMENT
+from heuristics.local_search.chance import new_stream
+from heuristics.local_search.move_table import forget, new_table
+from heuristics.local_search.state import IMPROVEMENT
 from heuristics.tardiness.esd import esd
 from heuristics.tardiness.neighbourhoods import NEIGHBOURHOODS, improve, shake
 from heuristics.tardiness.schedule import Snapshot, new_schedule, new_snapshot, plan_in, restore
-from obp_core.errors import unknown
-from obp_core.run import Run
-from obp_core.timed import TardinessProblem
+from obp_core.model.errors import unknown
+from obp_core.runs.run import Run
+from obp_core.runs.timed import TardinessProblem
 
 _LOCAL_SEARCH = NEIGHBOURHOODS.index("osh1"), NEIGHBOURHOODS.index("osw1")
 

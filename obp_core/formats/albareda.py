@@ -4,13 +4,13 @@ import re
 from dataclasses import replace
 from pathlib import Path
 
-from obp_core.checks import positive, tidy
-from obp_core.errors import InputError, located
 from obp_core.formats.files import read_text
 from obp_core.formats.scanner import Scanner, index, integer, number, scanning
-from obp_core.instance import Instance
-from obp_core.orders import Line, Order
-from obp_core.warehouse import Warehouse
+from obp_core.model.checks import positive, tidy
+from obp_core.model.errors import InputError, located
+from obp_core.model.instance import Instance
+from obp_core.model.orders import Line, Order
+from obp_core.model.warehouse import Warehouse
 
 _MILLISECONDS_PER_MINUTE = 60_000
 

@@ -4,11 +4,11 @@ import logging
 from itertools import accumulate
 from pathlib import Path
 
-from obp_core.checks import non_negative, tidy
-from obp_core.errors import InputError, located
 from obp_core.formats.files import FilePath, read_text
 from obp_core.formats.scanner import Scanner, integer, number, scanning
-from obp_core.instance import MAX_ORDERS
+from obp_core.model.checks import non_negative, tidy
+from obp_core.model.errors import InputError, located
+from obp_core.model.instance import MAX_ORDERS
 
 logger = logging.getLogger("obp")
 

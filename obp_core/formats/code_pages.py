@@ -4,8 +4,8 @@ import logging
 import re
 from collections.abc import Callable
 
-from obp_core.errors import InputError
 from obp_core.formats.files import decoded
+from obp_core.model.errors import InputError
 
 logger = logging.getLogger("obp")
 

@@ -7,9 +7,9 @@ from typing import Any, TypeVar
 
 import msgspec
 
-from obp_core.errors import InputError
 from obp_core.formats.files import FilePath, replacing, require_unicode
 from obp_core.formats.limits import MAX_CELLS, MAX_JSON_CONTAINERS, at_most
+from obp_core.model.errors import InputError
 
 Document = TypeVar("Document", bound=msgspec.Struct)
 

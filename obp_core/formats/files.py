@@ -8,8 +8,8 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from obp_core.errors import InputError
 from obp_core.formats.limits import MAX_FILE_BYTES, MAX_LINES, MIB, at_most
+from obp_core.model.errors import InputError
 
 FilePath = str | os.PathLike[str]
 

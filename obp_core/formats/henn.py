@@ -5,12 +5,12 @@ import re
 from pathlib import Path
 from typing import NamedTuple
 
-from obp_core.errors import InputError, located, unknown
 from obp_core.formats.files import read_text
 from obp_core.formats.scanner import Scanner, index, integer, number, scanning
-from obp_core.instance import Instance
-from obp_core.orders import Line, Order
-from obp_core.warehouse import Warehouse
+from obp_core.model.errors import InputError, located, unknown
+from obp_core.model.instance import Instance
+from obp_core.model.orders import Line, Order
+from obp_core.model.warehouse import Warehouse
 
 logger = logging.getLogger("obp")
 

@@ -4,11 +4,11 @@ import re
 from pathlib import Path
 from typing import NamedTuple
 
-from obp_core.errors import InputError
 from obp_core.formats.scanner import Scanner, index, integer, number, scanning
-from obp_core.instance import Instance
-from obp_core.orders import Line, Order
-from obp_core.warehouse import Warehouse
+from obp_core.model.errors import InputError
+from obp_core.model.instance import Instance
+from obp_core.model.orders import Line, Order
+from obp_core.model.warehouse import Warehouse
 
 _COUNTS = ("NUM_AISLES", "NUM_CELLS")
 _MEASURES = (

@@ -6,14 +6,14 @@ from typing import Any
 import msgspec
 from msgspec.structs import asdict, astuple
 
-from obp_core.errors import located
 from obp_core.formats.documents import decode, encode, save
 from obp_core.formats.files import FilePath
 from obp_core.formats.options import LIMITS
-from obp_core.instance import Instance, Timing
-from obp_core.orders import Line, Order
-from obp_core.site_instance import amended, rules_of
-from obp_core.warehouse import Aisle, Warehouse
+from obp_core.model.errors import located
+from obp_core.model.instance import Instance, Timing
+from obp_core.model.orders import Line, Order
+from obp_core.model.site_instance import amended, rules_of
+from obp_core.model.warehouse import Aisle, Warehouse
 
 FORMAT, VERSION = "obp-instance", 1
 

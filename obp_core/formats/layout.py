@@ -8,13 +8,13 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from obp_core.checks import finite, positive, tidy
-from obp_core.errors import InputError, located, unknown
 from obp_core.formats.code_pages import saved_text
 from obp_core.formats.files import FilePath, read_bytes
 from obp_core.formats.limits import MAX_LAYOUT_BYTES, MAX_NESTING, at_most
-from obp_core.instance import Timing
-from obp_core.warehouse import Aisle, Warehouse
+from obp_core.model.checks import finite, positive, tidy
+from obp_core.model.errors import InputError, located, unknown
+from obp_core.model.instance import Timing
+from obp_core.model.warehouse import Aisle, Warehouse
 
 FORMAT, VERSION = "obp-layout", 1
 

@@ -1,6 +1,6 @@
 """How large an input may be. docs/own-data.md states these limits."""
 
-from obp_core.errors import InputError
+from obp_core.model.errors import InputError
 
 MIB = 2**20
 

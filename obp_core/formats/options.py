@@ -6,11 +6,11 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
 
-from obp_core.checks import label, positive, settle, whole
-from obp_core.errors import InputError, unknown
 from obp_core.formats.files import FilePath
 from obp_core.formats.henn import GEOMETRIES
-from obp_core.warehouse import Warehouse
+from obp_core.model.checks import label, positive, settle, whole
+from obp_core.model.errors import InputError, unknown
+from obp_core.model.warehouse import Warehouse
 
 LIMITS = ("capacity", "max_orders", "max_volume")
 

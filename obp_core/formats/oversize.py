@@ -5,13 +5,13 @@ import math
 from collections.abc import Mapping
 from dataclasses import replace
 
-from obp_core.checks import positive, tidy
-from obp_core.errors import InputError, some
 from obp_core.formats.limits import MAX_ORDERS, at_most
-from obp_core.instance import LOAD_TOLERANCE, Instance
-from obp_core.orders import Line, Order
-from obp_core.site_instance import amended, rules_of
-from obp_core.warehouse import Warehouse
+from obp_core.model.checks import positive, tidy
+from obp_core.model.errors import InputError, some
+from obp_core.model.instance import LOAD_TOLERANCE, Instance
+from obp_core.model.orders import Line, Order
+from obp_core.model.site_instance import amended, rules_of
+from obp_core.model.warehouse import Warehouse
 
 logger = logging.getLogger("obp")
 

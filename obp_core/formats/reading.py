@@ -3,7 +3,6 @@
 from pathlib import Path
 from typing import Any
 
-from obp_core.errors import InputError, located
 from obp_core.formats import albareda, henn, hessler_irnich, instance_json
 from obp_core.formats.files import FilePath, decoded, read_bytes
 from obp_core.formats.layout import Layout
@@ -13,7 +12,8 @@ from obp_core.formats.tables import workbook
 from obp_core.formats.tables.order_lines import Export, read_export
 from obp_core.formats.tables.sources import table_in
 from obp_core.formats.tables.table import collector_paused
-from obp_core.instance import Instance
+from obp_core.model.errors import InputError, located
+from obp_core.model.instance import Instance
 
 
 def read(path: FilePath, **options: Any) -> Instance:

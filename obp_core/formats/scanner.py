@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from obp_core.checks import non_negative, whole
-from obp_core.errors import InputError
 from obp_core.formats.limits import MAX_LINE_LENGTH, at_most
+from obp_core.model.checks import non_negative, whole
+from obp_core.model.errors import InputError
 
 _NUMBER = re.compile(r"[+-]?((\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?|nan|inf|infinity)", re.I | re.ASCII)
 

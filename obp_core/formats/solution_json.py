@@ -6,15 +6,15 @@ from typing import Any
 import msgspec
 from msgspec import UNSET, UnsetType
 
-from obp_core.checks import whole
-from obp_core.errors import located, unknown
 from obp_core.formats.documents import decode, encode, save
 from obp_core.formats.files import FilePath, read_text
-from obp_core.instance import Timing
-from obp_core.objectives import OBJECTIVES, ONLINE_OBJECTIVES
-from obp_core.result import Progress, Result, Status
+from obp_core.model.checks import whole
+from obp_core.model.errors import located, unknown
+from obp_core.model.instance import Timing
+from obp_core.model.objectives import OBJECTIVES, ONLINE_OBJECTIVES
+from obp_core.model.result import Progress, Result, Status
+from obp_core.model.solution import Batch, Completion, Solution
 from obp_core.routing.policies import policy_named
-from obp_core.solution import Batch, Completion, Solution
 
 FORMAT, VERSION = "obp-solution", 1
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from obp_core.checks import positive, tidy, whole
+from obp_core.model.checks import positive, tidy, whole
 
 
 def poisson_arrivals(orders: int, shift: float, seed: int = 0) -> list[float]:

@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from obp_core.checks import non_negative, whole
-from obp_core.errors import InputError
-from obp_core.instance import Instance
-from obp_core.objectives import timing_for
+from obp_core.model.checks import non_negative, whole
+from obp_core.model.errors import InputError
+from obp_core.model.instance import Instance
+from obp_core.model.objectives import timing_for
 from obp_core.routing.plain import plain_length, visits_of
 from obp_core.routing.policies import policy_named
 

@@ -5,13 +5,13 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from obp_core.checks import positive, whole
-from obp_core.errors import InputError, unknown
 from obp_core.generators.due_dates import with_due_dates
 from obp_core.generators.families import FAMILIES, ONCAN_3_LENGTHS, Family, Zones
-from obp_core.instance import MAX_ORDERS, Instance
-from obp_core.orders import Line, Order
-from obp_core.warehouse import Warehouse
+from obp_core.model.checks import positive, whole
+from obp_core.model.errors import InputError, unknown
+from obp_core.model.instance import MAX_ORDERS, Instance
+from obp_core.model.orders import Line, Order
+from obp_core.model.warehouse import Warehouse
 
 
 def generate(

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from obp_core.instance import Instance
+from obp_core.model.instance import Instance
 from obp_core.routing.plain import largest_gap, middle_gap, visits_of
 
 Floor = tuple[NDArray[np.int64], NDArray[np.float64]]

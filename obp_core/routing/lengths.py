@@ -3,8 +3,8 @@
 import numpy as np
 from numba import typeof, types
 
-from obp_core.compiled import Floats, Ints, Words, inline, kernel, linked
-from obp_core.intrinsics import address, least
+from obp_core.jit.decorators import Floats, Ints, Words, inline, kernel, linked
+from obp_core.jit.intrinsics import address, least
 from obp_core.routing.picks import (
     extent,
     is_visited,

@@ -6,8 +6,8 @@ so that Numba does not test them for counting from the end.
 
 import numpy as np
 
-from obp_core.compiled import Words, inline
-from obp_core.intrinsics import (
+from obp_core.jit.decorators import Words, inline
+from obp_core.jit.intrinsics import (
     count_bits,
     drop_lowest_bit,
     greatest,

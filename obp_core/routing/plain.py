@@ -4,9 +4,9 @@ import math
 from collections.abc import Callable, Iterable, Sequence
 from itertools import pairwise
 
-from obp_core.orders import Order
+from obp_core.model.orders import Order
+from obp_core.model.warehouse import Warehouse
 from obp_core.routing.ratliff_rosenthal import shortest_tour
-from obp_core.warehouse import Warehouse
 
 Visits = dict[float, list[float]]
 """The depths to reach, front to back, under each aisle's x, left to right."""

@@ -1,6 +1,6 @@
 """The policies' names."""
 
-from obp_core.errors import unknown
+from obp_core.model.errors import unknown
 
 POLICIES = ("traversal", "return", "midpoint", "largest-gap", "combined", "optimal")
 TRAVERSAL, RETURN, MIDPOINT, LARGEST_GAP, COMBINED, OPTIMAL = range(len(POLICIES))

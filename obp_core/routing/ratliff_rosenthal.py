@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from obp_core.warehouse import Warehouse
+from obp_core.model.warehouse import Warehouse
 
 Point = tuple[float, float]
 Stretches = list[tuple[float, float]]

@@ -14,9 +14,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from obp_core.compiled import Floats, Ints, Words
-from obp_core.errors import InputError
-from obp_core.instance import Instance
+from obp_core.jit.decorators import Floats, Ints, Words
+from obp_core.model.errors import InputError
+from obp_core.model.instance import Instance
 from obp_core.routing.policies import POLICIES
 
 MAX_PACKED_BYTES = 2**30

@@ -3,10 +3,10 @@
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import pairwise
 
-from obp_core.orders import Order
+from obp_core.model.orders import Order
+from obp_core.model.warehouse import Warehouse
 from obp_core.routing.plain import Visits, combined_moves, largest_gap, middle_gap
 from obp_core.routing.ratliff_rosenthal import Point, edges, shortest_tour
-from obp_core.warehouse import Warehouse
 
 Pick = tuple[str, int]
 """An order's id and the position of one of its lines."""

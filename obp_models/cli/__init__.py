@@ -10,7 +10,7 @@ from typing import Annotated
 
 import typer
 
-from obp_core.errors import InputError, ObpError
+from obp_core.model.errors import InputError, ObpError
 from obp_models.cli.output import MessageHandler, complain
 
 _COMMANDS = (

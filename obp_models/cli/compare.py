@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 import obp_models as obp
-from obp_core.errors import InputError
+from obp_core.model.errors import InputError
 from obp_models.cli import options as shared
 from obp_models.cli.groups import grouped
 from obp_models.cli.options import OUTPUT, STOP, option
@@ -17,8 +17,8 @@ from obp_models.cli.output import complain, print_table, say
 from obp_models.cli.reading import Reading
 
 if TYPE_CHECKING:
-    from obp_models.harness.campaign import Advance
-    from obp_models.harness.tables import Table
+    from obp_models.harness.execution.campaign import Advance
+    from obp_models.harness.output.tables import Table
 
 _WHERE, _GAPS = "Where to run", "Gaps"
 

@@ -22,7 +22,7 @@ def export(
 ) -> None:
     """Write an instance's MILP for another solver."""
     from obp_core.formats.files import check_writable
-    from obp_models.modelling import model_format
+    from obp_models.api.modelling import model_format
 
     model_format(out)
     check_writable(out, source.files)

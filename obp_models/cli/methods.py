@@ -2,10 +2,10 @@ from typing import Annotated
 
 import typer
 
-from obp_core.errors import unknown
+from obp_core.model.errors import unknown
 from obp_core.routing.policies import POLICIES
+from obp_models.api.methods import METHODS, Method
 from obp_models.cli.output import print_table, say
-from obp_models.methods import METHODS, Method
 
 
 def methods(
@@ -15,7 +15,7 @@ def methods(
     if name is None:
         print_table(("objective", "method", "bound", "routing", "what it is"), map(_row, METHODS))
         return
-    from obp_models.params import parameters_of
+    from obp_models.api.params import parameters_of
 
     named = [method for method in METHODS if method.name == name]
     if not named:

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 
 from typer import Argument, Option
 
-from obp_core.errors import InputError
+from obp_core.model.errors import InputError
 from obp_core.routing.policies import POLICIES
 
 CART, STOP, MODEL, OUTPUT = "Cart", "When to stop", "Models", "Output"

@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from obp_core.result import Progress, Result
+    from obp_core.model.result import Progress, Result
 
 _BATCHES_SHOWN = 40
 

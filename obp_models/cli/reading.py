@@ -6,14 +6,14 @@ from dataclasses import dataclass, fields, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
-from obp_core.errors import located
+from obp_core.model.errors import located
 from obp_models.cli import options as shared
 from obp_models.cli.options import CART, GEOMETRY, TABLE, option
 
 if TYPE_CHECKING:
     from obp_core.formats.options import ReadOptions
-    from obp_core.instance import Instance
-    from obp_core.result import Result
+    from obp_core.model.instance import Instance
+    from obp_core.model.result import Result
 
 _PATHS = ("layout", "locations")
 

@@ -1,7 +1,7 @@
 from pathlib import Path
 from typing import Annotated
 
-from obp_core.errors import InputError
+from obp_core.model.errors import InputError
 from obp_models.cli import options as shared
 from obp_models.cli.groups import grouped
 from obp_models.cli.options import OUTPUT, option

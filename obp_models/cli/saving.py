@@ -7,14 +7,14 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import obp_models as obp
-from obp_core.errors import InputError
+from obp_core.model.errors import InputError
 from obp_models.cli import options as shared
 from obp_models.cli.options import OUTPUT, option
 from obp_models.cli.output import print_result
 
 if TYPE_CHECKING:
-    from obp_core.instance import Instance
-    from obp_core.result import Result
+    from obp_core.model.instance import Instance
+    from obp_core.model.result import Result
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -2,13 +2,13 @@ from pathlib import Path
 from typing import Annotated, Literal
 
 import obp_models as obp
+from obp_models.api.methods import methods_for
 from obp_models.cli import options as shared
 from obp_models.cli.groups import grouped
 from obp_models.cli.options import OUTPUT, STOP, option
 from obp_models.cli.output import live_progress
 from obp_models.cli.reading import Source
 from obp_models.cli.saving import Output
-from obp_models.methods import methods_for
 
 _ARRIVALS, _RULES = "Arrivals (by default, the instance's release times)", "Dispatching"
 _NAMES = ", ".join(methods_for("online"))

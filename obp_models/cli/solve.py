@@ -1,13 +1,13 @@
 from typing import Annotated, Literal
 
 import obp_models as obp
+from obp_models.api.methods import METHODS
 from obp_models.cli import options as shared
 from obp_models.cli.groups import grouped
 from obp_models.cli.options import MODEL, STOP, option
 from obp_models.cli.output import live_progress
 from obp_models.cli.reading import Source
 from obp_models.cli.saving import Output
-from obp_models.methods import METHODS
 
 _NAMES = ", ".join(dict.fromkeys(method.name for method in METHODS if method.objective != "online"))
 

@@ -13,8 +13,8 @@ from obp_models.cli.output import say
 from obp_models.cli.reading import Source
 
 if TYPE_CHECKING:
-    from obp_core.instance import Instance
-    from obp_core.result import Result
+    from obp_core.model.instance import Instance
+    from obp_core.model.result import Result
 
 
 @grouped

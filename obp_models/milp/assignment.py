@@ -7,17 +7,17 @@ from typing import Any
 
 import pyomo.core as pyo
 
-from obp_core.errors import InputError
-from obp_core.instance import Limit
-from obp_core.problem import Plan, Problem
+from obp_core.model.errors import InputError
+from obp_core.model.instance import Limit
+from obp_core.runs.problem import Plan, Problem
 from obp_models.milp import oncan, strengthened
 from obp_models.milp.geometry import Geometry, RoutingBlock
-from obp_models.milp.recipe import Model, OutOfTime, Recipe, refuse_if_large
+from obp_models.milp.specification import Model, ModelSpecification, OutOfTime, refuse_if_large
 
 logger = logging.getLogger("obp")
 
 
-class Assignment(Recipe):
+class Assignment(ModelSpecification):
     """x[i, j] puts order i into the batch that order j stands for; x[j, j] opens that batch."""
 
     def __init__(self, problem: Problem, formulation: str) -> None:

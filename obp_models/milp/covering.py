@@ -6,13 +6,13 @@ from typing import Any
 import pyomo.core as pyo
 
 from heuristics.minmax.search import search
-from obp_core.checks import non_negative
-from obp_core.errors import NoPlanError
-from obp_core.problem import Plan
-from obp_core.run import Run
-from obp_core.timed import MinMaxProblem
+from obp_core.model.checks import non_negative
+from obp_core.model.errors import NoPlanError
+from obp_core.runs.problem import Plan
+from obp_core.runs.run import Run
+from obp_core.runs.timed import MinMaxProblem
 from obp_models.milp.partitioning import ChosenBatches, all_batches
-from obp_models.milp.recipe import Model
+from obp_models.milp.specification import Model
 
 
 class SetCovering(ChosenBatches):

@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from obp_core.instance import Instance
+from obp_core.model.instance import Instance
 from obp_core.routing.plain import middle_gap, visits_of
 
 

@@ -6,7 +6,7 @@ import numpy as np
 import pyomo.core as pyo
 from pyomo.repn.standard_repn import generate_standard_repn
 
-from obp_core.errors import InputError
+from obp_core.model.errors import InputError
 from obp_models.solvers.matrix import Matrix
 
 _PASSIVE = {pyo.Block, pyo.Expression, pyo.Param, pyo.RangeSet, pyo.Set, pyo.Suffix, pyo.Var}

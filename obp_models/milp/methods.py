@@ -4,13 +4,13 @@ import logging
 from collections.abc import Callable
 from itertools import islice
 
-from obp_core.errors import InputError, NoPlanError
-from obp_core.problem import Problem
-from obp_core.run import Run
-from obp_core.timed import TardinessProblem
-from obp_models.bounds import simple_bound
-from obp_models.formulations import recipe_for
-from obp_models.milp.recipe import Model, OutOfTime, optimise
+from obp_core.model.errors import InputError, NoPlanError
+from obp_core.runs.problem import Problem
+from obp_core.runs.run import Run
+from obp_core.runs.timed import TardinessProblem
+from obp_models.api.bounds import simple_bound
+from obp_models.milp.formulations import specification_for
+from obp_models.milp.specification import Model, OutOfTime, optimise
 from obp_models.solvers.process import check_solver
 
 logger = logging.getLogger("obp")
@@ -21,12 +21,12 @@ def milp(
 ) -> None:
     """Öncan's assignment model with the policy's routing block, or set partitioning."""
     check_solver(solver)
-    recipe = recipe_for(problem, formulation)
+    specification = specification_for(problem, formulation)
     start = run.best
-    if not recipe.is_exact:
+    if not specification.is_exact:
         run.record.forget()  # a study wants the model's own plan, even if the start is better
-    build_and_solve(recipe.build, run, solver, start)
-    if recipe.is_exact:
+    build_and_solve(specification.build, run, solver, start)
+    if specification.is_exact:
         run.prove(simple_bound(problem))
     if run.best is None and start is not None:
         run.offer(start)
@@ -50,8 +50,8 @@ def build_and_solve(
         return
     if (
         start is None
-        and model.recipe.problem.objective == "minmax"
-        and model.recipe.bounds_the_problem(model)
+        and model.specification.problem.objective == "minmax"
+        and model.specification.bounds_the_problem(model)
     ):
         raise NoPlanError("no plan exists: the orders cannot be packed into the pickers' carts")
     logger.warning("The model has no solution, although the problem may have one.")
@@ -60,10 +60,10 @@ def build_and_solve(
 def milp_position(problem: TardinessProblem, run: Run, *, solver: str = "highs") -> None:
     """Henn's model."""
     check_solver(solver)
-    recipe = recipe_for(problem, "position")
+    specification = specification_for(problem, "position")
     run.prove(simple_bound(problem))
     if not run.done:
-        build_and_solve(recipe.build, run, solver, run.best)
+        build_and_solve(specification.build, run, solver, run.best)
 
 
 def milp_time_indexed(
@@ -78,20 +78,22 @@ def milp_time_indexed(
 
     check_solver(solver)
     run.prove(simple_bound(problem))
-    recipe, duals = TimeIndexed(problem, step, run.objective), None
+    specification, duals = TimeIndexed(problem, step, run.objective), None
     while not run.done:
-        run.statistics["step"] = recipe.step
-        build_and_solve(recipe.build, run, solver, run.best)
-        if recipe.step <= problem.duration_step or run.best is None or run.done:
+        run.statistics["step"] = specification.step
+        build_and_solve(specification.build, run, solver, run.best)
+        if specification.step <= problem.duration_step or run.best is None or run.done:
             return
         aside = run.aside(problem, 0.5)
         aside.offer(run.best)
         for lp in islice(refinements(problem, aside), 0 if duals is not None else 4):
             duals = lp.prizes
         finer = (
-            recipe.step / 4 if recipe.step > 8 * problem.duration_step else problem.duration_step
+            specification.step / 4
+            if specification.step > 8 * problem.duration_step
+            else problem.duration_step
         )
         try:
-            recipe = TimeIndexed(problem, finer, run.objective, duals)
+            specification = TimeIndexed(problem, finer, run.objective, duals)
         except InputError:
             return

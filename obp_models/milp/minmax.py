@@ -4,10 +4,10 @@ from typing import Any
 
 import pyomo.core as pyo
 
-from obp_core.problem import Plan
-from obp_core.timed import MinMaxProblem
+from obp_core.runs.problem import Plan
+from obp_core.runs.timed import MinMaxProblem
 from obp_models.milp.assignment import Assignment
-from obp_models.milp.recipe import Model
+from obp_models.milp.specification import Model
 
 
 class MinMaxAssignment(Assignment):

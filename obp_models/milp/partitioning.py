@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 import pyomo.core as pyo
 
-from obp_core.errors import InputError
-from obp_core.problem import Plan, Problem
-from obp_core.timed import TimedProblem
-from obp_models.exact.pricer import feasible_batches
-from obp_models.exact.pricing import Tariff
-from obp_models.exact.sets import batches_of
-from obp_models.milp.recipe import MAX_MODEL_TERMS, Model, Recipe
+from obp_core.model.errors import InputError
+from obp_core.runs.problem import Plan, Problem
+from obp_core.runs.timed import TimedProblem
+from obp_models.columns.pricer import feasible_batches
+from obp_models.columns.pricing import PricingLimits
+from obp_models.columns.sets import batches_of
+from obp_models.milp.specification import MAX_MODEL_TERMS, Model, ModelSpecification
 
 MAX_BATCHES = 200_000
 _MAX_ORDERS = 2_000
@@ -21,7 +21,11 @@ _MAX_ORDERS = 2_000
 def all_batches(problem: Problem, model: str, instead: str, longest: float = np.inf) -> Plan:
     """Every batch that fits the cart and takes no longer than `longest`, or a refusal."""
     most = min(MAX_BATCHES, MAX_MODEL_TERMS // (problem.most_orders + 1))
-    tariff = Tariff(*problem.pace, longest) if isinstance(problem, TimedProblem) else Tariff()
+    tariff = (
+        PricingLimits(*problem.pace, longest)
+        if isinstance(problem, TimedProblem)
+        else PricingLimits()
+    )
     is_small = problem.size <= _MAX_ORDERS
     columns = feasible_batches(problem, tariff, most, np.zeros(1, np.bool_)) if is_small else None
     if columns is None:
@@ -41,7 +45,7 @@ def batches_with_each(size: int, batches: Sequence[Sequence[int]]) -> list[list[
     return holding
 
 
-class ChosenBatches(Recipe):
+class ChosenBatches(ModelSpecification):
     """use[b] chooses the batch `model.members[b]`."""
 
     def __init__(self, problem: Problem, batches: Plan) -> None:

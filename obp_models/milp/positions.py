@@ -5,13 +5,13 @@ from typing import Any
 
 import pyomo.core as pyo
 
-from obp_core.problem import Plan
-from obp_core.timed import TardinessProblem
+from obp_core.runs.problem import Plan
+from obp_core.runs.timed import TardinessProblem
 from obp_models.milp.partitioning import all_batches, batches_with_each
-from obp_models.milp.recipe import Model, OutOfTime, Recipe, refuse_if_large
+from obp_models.milp.specification import Model, ModelSpecification, OutOfTime, refuse_if_large
 
 
-class Positions(Recipe):
+class Positions(ModelSpecification):
     """x[b, p, k]: batch `model.members[b]` is picker p's k-th. y[j, p, k]: order j is in it."""
 
     problem: TardinessProblem

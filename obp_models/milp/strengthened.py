@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 import pyomo.core as pyo
 
-from obp_core.problem import Problem
+from obp_core.runs.problem import Problem
 from obp_models.milp.geometry import Geometry, RoutingBlock, farthest
-from obp_models.milp.ladder import Ladder
+from obp_models.milp.maximum import Maximum
 
 
 def outermost_first(problem: Problem, geometry: Geometry) -> list[int]:
@@ -27,7 +27,7 @@ class TightBlock(RoutingBlock):
     def __init__(self, tour: Any, geometry: Geometry, j: int, x: Mapping[int, Any]) -> None:
         super().__init__(tour, geometry, j, x)
         self.rightmost, self.last_depth = max(geometry.deepest[j].items())
-        self.ladders: dict[str, Ladder] = {}
+        self.ladders: dict[str, Maximum] = {}
 
     @classmethod
     def measures(cls, geometry: Geometry) -> dict[str, dict[int, float]]:
@@ -43,9 +43,9 @@ class TightBlock(RoutingBlock):
             demands = {i: (value, self.x[i]) for i, value in values.items() if i in self.x}
             self.add_ladder(name, demands, values.get(self.j, 0.0))
 
-    def add_ladder(self, name: str, demands: dict[int, tuple[float, Any]], sure: float) -> Ladder:
+    def add_ladder(self, name: str, demands: dict[int, tuple[float, Any]], sure: float) -> Maximum:
         self.tour.add_component(name, pyo.Block())
-        self.ladders[name] = Ladder(self.tour.component(name), self.x[self.j], demands, sure)
+        self.ladders[name] = Maximum(self.tour.component(name), self.x[self.j], demands, sure)
         return self.ladders[name]
 
     def across(self) -> Any:

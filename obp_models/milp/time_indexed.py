@@ -10,14 +10,14 @@ from typing import Any
 import numpy as np
 import pyomo.core as pyo
 
-from obp_core.checks import positive
-from obp_core.compiled import Floats
-from obp_core.errors import InputError
-from obp_core.problem import Plan
-from obp_core.timed import TardinessProblem
+from obp_core.jit.decorators import Floats
+from obp_core.model.checks import positive
+from obp_core.model.errors import InputError
+from obp_core.runs.problem import Plan
+from obp_core.runs.timed import TardinessProblem
 from obp_models.exact.tardiness.network import Network, last_start
 from obp_models.milp.partitioning import all_batches
-from obp_models.milp.recipe import Model, OutOfTime, Recipe
+from obp_models.milp.specification import Model, ModelSpecification, OutOfTime
 
 MAX_VARIABLES = 300_000
 _MAX_SLOTS, _MAX_CANDIDATES = 50_000, 10**8
@@ -30,7 +30,7 @@ def default_step(problem: TardinessProblem) -> float:
     )
 
 
-class TimeIndexed(Recipe):
+class TimeIndexed(ModelSpecification):
     """start[b, t]: batch `model.members[b]` starts at t × `model.step`."""
 
     problem: TardinessProblem

@@ -8,14 +8,15 @@ from dataclasses import replace
 from typing import Any
 
 from heuristics.online.backlog import Backlog
-from obp_core.checks import label, non_negative, tidy, whole
-from obp_core.errors import InputError
-from obp_core.instance import LOAD_TOLERANCE, Instance, Timing
-from obp_core.orders import Line, Order
-from obp_core.solution import Batch, route_batch
-from obp_core.stopping import StoppingRule
-from obp_core.warehouse import Warehouse
-from obp_models.methods import MethodFunction
+from obp_core.model.checks import label, non_negative, tidy, whole
+from obp_core.model.errors import InputError
+from obp_core.model.instance import LOAD_TOLERANCE, Instance, Timing
+from obp_core.model.orders import Line, Order
+from obp_core.model.solution import Batch
+from obp_core.model.warehouse import Warehouse
+from obp_core.routing.batches import route_batch
+from obp_core.runs.stopping import StoppingRule
+from obp_models.api.methods import MethodFunction
 from obp_models.online.planner import Planner
 
 HORIZON = 250

@@ -4,8 +4,8 @@ import heapq
 from collections import deque
 from collections.abc import Iterator, Sequence
 
-from obp_core.orders import Order
-from obp_core.solution import Batch
+from obp_core.model.orders import Order
+from obp_core.model.solution import Batch
 from obp_models.online.dispatcher import Dispatcher
 
 

@@ -13,11 +13,11 @@ from functools import cached_property, partial
 import numpy as np
 
 from heuristics.online.backlog import Backlog
-from obp_core.checks import LARGEST
-from obp_core.compiled import Floats
-from obp_core.problem import Problem
-from obp_models.bounds import root_bound
-from obp_models.exact.counting import counting_bound
+from obp_core.jit.decorators import Floats
+from obp_core.model.checks import LARGEST
+from obp_core.runs.problem import Problem
+from obp_models.api.bounds import root_bound
+from obp_models.exact.distance.counting import counting_bound
 
 # Guesses at how far the least walk lies above its counting bound. They only choose the windows.
 _LIKELY_EXCESS = 1.15

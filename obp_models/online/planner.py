@@ -8,14 +8,14 @@ import numpy as np
 
 from heuristics.online.backlog import Backlog
 from heuristics.online.selection import SELECTIONS
-from obp_core.checks import positive, whole
-from obp_core.errors import InputError, VerificationError, unknown
-from obp_core.problem import Plan
-from obp_core.run import Run
-from obp_core.stopping import StoppingRule
-from obp_models.methods import METHODS, MethodFunction, find_method
-from obp_models.params import bind
-from obp_models.starts import plan_from
+from obp_core.model.checks import positive, whole
+from obp_core.model.errors import InputError, VerificationError, unknown
+from obp_core.runs.problem import Plan
+from obp_core.runs.run import Run
+from obp_core.runs.stopping import StoppingRule
+from obp_models.api.methods import METHODS, MethodFunction, find_method
+from obp_models.api.params import bind
+from obp_models.api.starts import plan_from
 
 # Iterations by the number of waiting orders, so that a decision takes some hundredths of a second.
 _DEFAULT_ITERATIONS: dict[str, Callable[[int], int]] = {

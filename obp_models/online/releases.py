@@ -5,11 +5,11 @@ import os
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
-from obp_core.errors import InputError, located
 from obp_core.formats.arrivals import read_arrivals
 from obp_core.formats.files import FilePath
 from obp_core.generators.arrivals import poisson_arrivals
-from obp_core.instance import Instance
+from obp_core.model.errors import InputError, located
+from obp_core.model.instance import Instance
 
 logger = logging.getLogger("obp")
 

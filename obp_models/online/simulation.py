@@ -8,25 +8,25 @@ from dataclasses import replace
 from typing import Any
 
 from heuristics.online.backlog import Backlog
-from obp_core.checks import tidy, whole
-from obp_core.clock import now
-from obp_core.errors import VerificationError
-from obp_core.instance import Instance, Timing
-from obp_core.record import OPTIMALITY_TOLERANCE
-from obp_core.result import Progress, Result
-from obp_core.run import Run
-from obp_core.site_instance import one_wave
-from obp_core.solution import Batch, Solution, completions_of
-from obp_core.supervisor import supervise
-from obp_core.verify import verify
-from obp_models.answer import versions
-from obp_models.methods import MethodFunction, find_method
+from obp_core.jit.clock import now
+from obp_core.model.checks import tidy, whole
+from obp_core.model.errors import VerificationError
+from obp_core.model.instance import Instance, Timing
+from obp_core.model.result import Progress, Result
+from obp_core.model.site_instance import one_wave
+from obp_core.model.solution import Batch, Solution, completions_of
+from obp_core.runs.record import OPTIMALITY_TOLERANCE
+from obp_core.runs.run import Run
+from obp_core.runs.supervisor import supervise
+from obp_core.verification.verify import verify
+from obp_models.api.answer import versions
+from obp_models.api.methods import MethodFunction, find_method
+from obp_models.api.params import bind
+from obp_models.api.solving import new_run, recordable
 from obp_models.online.dispatcher import HORIZON, Dispatcher
 from obp_models.online.events import departures
 from obp_models.online.hindsight import Hindsight
 from obp_models.online.releases import Arrivals, with_releases
-from obp_models.params import bind
-from obp_models.solving import new_run, recordable
 
 logger = logging.getLogger("obp")
 

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from obp_core.solution import Solution
-from obp_core.warehouse import Warehouse
+from obp_core.model.solution import Solution
+from obp_core.model.warehouse import Warehouse
 from obp_models.report.tours import Tour
 
 WIDTH = 720

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from obp_core.formats.files import FilePath, replacing
-from obp_core.instance import Instance
-from obp_core.result import Result
+from obp_core.model.instance import Instance
+from obp_core.model.result import Result
 from obp_models.report import summary
 from obp_models.report.drawing import WIDTH, Bar, Floor, Gantt, bars_of
 from obp_models.report.tours import Tour, tours_of

@@ -5,11 +5,11 @@ import io
 from pathlib import Path
 from typing import Any
 
-from obp_core.errors import InputError
 from obp_core.formats.files import FilePath, replacing
-from obp_core.instance import Instance
-from obp_core.result import Result
-from obp_core.solution import Solution
+from obp_core.model.errors import InputError
+from obp_core.model.instance import Instance
+from obp_core.model.result import Result
+from obp_core.model.solution import Solution
 from obp_models.report.tours import tours_of
 
 Rows = list[dict[str, Any]]

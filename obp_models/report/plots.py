@@ -7,10 +7,10 @@ from matplotlib import pyplot
 from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 
-from obp_core.errors import InputError
-from obp_core.instance import Instance
-from obp_core.result import Result
-from obp_core.solution import Batch, Solution
+from obp_core.model.errors import InputError
+from obp_core.model.instance import Instance
+from obp_core.model.result import Result
+from obp_core.model.solution import Batch, Solution
 from obp_models.report.drawing import bars_of
 from obp_models.report.tours import solution_of, stops_of
 

@@ -4,13 +4,13 @@ from collections.abc import Iterator
 from itertools import groupby
 from typing import NamedTuple
 
-from obp_core.errors import InputError
-from obp_core.instance import Instance
-from obp_core.orders import Line
-from obp_core.result import Result
+from obp_core.model.errors import InputError
+from obp_core.model.instance import Instance
+from obp_core.model.orders import Line
+from obp_core.model.result import Result
+from obp_core.model.site_instance import rules_of
+from obp_core.model.solution import Batch, Solution, positions_of
 from obp_core.routing.walks import picks_along
-from obp_core.site_instance import rules_of
-from obp_core.solution import Batch, Solution, positions_of
 
 
 class Pick(NamedTuple):

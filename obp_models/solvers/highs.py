@@ -5,7 +5,7 @@ from typing import Any
 import highspy
 import numpy as np
 
-from obp_core.errors import InputError
+from obp_core.model.errors import InputError
 from obp_models.solvers.matrix import Job, Listener, Matrix, Outcome
 
 Status = highspy.HighsModelStatus

@@ -18,9 +18,9 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-from obp_core.clock import now
-from obp_core.errors import unknown
-from obp_core.run import Run
+from obp_core.jit.clock import now
+from obp_core.model.errors import unknown
+from obp_core.runs.run import Run
 from obp_models.solvers.matrix import Job, Matrix, Outcome, Values
 
 logger = logging.getLogger("obp")

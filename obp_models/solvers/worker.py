@@ -9,7 +9,7 @@ import threading
 import time
 from dataclasses import replace
 
-from obp_core.errors import ObpError
+from obp_core.model.errors import ObpError
 from obp_models.solvers.matrix import Outcome
 
 _REPORT_SECONDS = 0.05

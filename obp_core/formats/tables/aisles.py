@@ -5,9 +5,9 @@ import unicodedata
 from collections import Counter
 from collections.abc import Callable, Iterable
 
-from obp_core.checks import tidy
-from obp_core.errors import InputError, some
-from obp_core.warehouse import Aisle, Warehouse
+from obp_core.model.checks import tidy
+from obp_core.model.errors import InputError, some
+from obp_core.model.warehouse import Aisle, Warehouse
 
 Key = tuple[str | int, ...]
 """Text and numbers by turns, beginning and ending with text."""

@@ -8,7 +8,7 @@ from decimal import Decimal
 from numbers import Integral, Real
 from typing import Any
 
-from obp_core.errors import InputError
+from obp_core.model.errors import InputError
 
 Cell = str | int | float | dt.date | dt.time | dt.timedelta
 """An empty cell is "". Numbers and times that came as such are never in doubt."""

@@ -3,8 +3,8 @@
 import shlex
 from collections.abc import Collection, Mapping, Sequence
 
-from obp_core.errors import InputError, some, unknown
 from obp_core.formats.tables.headers import ROLES, hints_at, plain, role_of
+from obp_core.model.errors import InputError, some, unknown
 
 Columns = dict[str, int]
 """Each role's position in the header."""

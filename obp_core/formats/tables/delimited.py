@@ -6,13 +6,13 @@ from collections.abc import Collection, Iterator, Sequence
 from contextlib import suppress
 from itertools import islice
 
-from obp_core.errors import InputError
 from obp_core.formats.code_pages import saved_text
 from obp_core.formats.limits import MAX_CELLS, at_most
 from obp_core.formats.scanner import lines_of
 from obp_core.formats.tables.cells import is_blank
 from obp_core.formats.tables.headers import HEADER_WITHIN, find_header
 from obp_core.formats.tables.table import NumberedRow, Table
+from obp_core.model.errors import InputError
 
 _DELIMITERS = ",;\t|"
 

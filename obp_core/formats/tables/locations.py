@@ -4,7 +4,6 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from obp_core.errors import InputError, located
 from obp_core.formats.files import FilePath, read_bytes
 from obp_core.formats.layout import Layout
 from obp_core.formats.options import ReadOptions
@@ -14,6 +13,7 @@ from obp_core.formats.tables.numbers import Numbers
 from obp_core.formats.tables.places import PLACE_ROLES, Places, read_places, roles_of_places
 from obp_core.formats.tables.sources import table_in
 from obp_core.formats.tables.table import Table
+from obp_core.model.errors import InputError, located
 
 
 @dataclass

@@ -5,8 +5,8 @@ import re
 import unicodedata
 from functools import lru_cache
 
-from obp_core.errors import InputError
 from obp_core.formats.tables.cells import Cell, text_of
+from obp_core.model.errors import InputError
 
 Moment = dt.datetime | dt.timedelta
 """A date with its time, or a clock time as the time since midnight."""

@@ -4,10 +4,10 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
-from obp_core.checks import LARGEST
-from obp_core.errors import InputError
 from obp_core.formats.tables.cells import Cell, text_of
 from obp_core.formats.tables.table import Table
+from obp_core.model.checks import LARGEST
+from obp_core.model.errors import InputError
 
 _MARKS = {"point": ".", "comma": ","}
 

@@ -6,8 +6,6 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
-from obp_core.checks import tidy
-from obp_core.errors import InputError, some
 from obp_core.formats.layout import Layout
 from obp_core.formats.limits import MAX_ORDERS, at_most
 from obp_core.formats.options import ReadOptions
@@ -21,9 +19,11 @@ from obp_core.formats.tables.places import PLACE_ROLES, given_layout, read_place
 from obp_core.formats.tables.table import Table
 from obp_core.formats.tables.times import Time, in_minutes, read_times
 from obp_core.formats.tables.waves import read_waves
-from obp_core.instance import Instance
-from obp_core.orders import Line, Order
-from obp_core.site_instance import amended
+from obp_core.model.checks import tidy
+from obp_core.model.errors import InputError, some
+from obp_core.model.instance import Instance
+from obp_core.model.orders import Line, Order
+from obp_core.model.site_instance import amended
 
 logger = logging.getLogger("obp")
 

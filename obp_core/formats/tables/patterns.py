@@ -2,7 +2,7 @@
 
 import re
 
-from obp_core.errors import InputError
+from obp_core.model.errors import InputError
 
 _FIELD = re.compile(r"\{(\w*)(?::([1-9]\d?))?\}")
 _PLACES = ("aisle", "slot", "depth")

@@ -4,8 +4,6 @@ import re
 from dataclasses import replace
 from typing import NamedTuple
 
-from obp_core.checks import tidy
-from obp_core.errors import InputError
 from obp_core.formats.layout import Layout, read_layout
 from obp_core.formats.options import ReadOptions
 from obp_core.formats.tables import cells
@@ -14,7 +12,9 @@ from obp_core.formats.tables.columns import Columns, lacking
 from obp_core.formats.tables.numbers import Numbers
 from obp_core.formats.tables.patterns import LocationPattern
 from obp_core.formats.tables.table import Table
-from obp_core.warehouse import Warehouse
+from obp_core.model.checks import tidy
+from obp_core.model.errors import InputError
+from obp_core.model.warehouse import Warehouse
 
 PLACE_ROLES = ("aisle", "depth", "slot", "location")
 

@@ -4,12 +4,12 @@ from collections.abc import Iterable, Mapping
 from dataclasses import asdict, is_dataclass
 from typing import Any
 
-from obp_core.errors import InputError
 from obp_core.formats.options import read_options
 from obp_core.formats.tables.cells import cell_of
 from obp_core.formats.tables.order_lines import read_export
 from obp_core.formats.tables.table import Table, collector_paused
-from obp_core.instance import Instance
+from obp_core.model.errors import InputError
+from obp_core.model.instance import Instance
 
 
 @collector_paused()

@@ -1,9 +1,9 @@
 """A file's table, whichever kind the file is."""
 
-from obp_core.errors import InputError
 from obp_core.formats.options import ReadOptions
 from obp_core.formats.tables import delimited, workbook
 from obp_core.formats.tables.table import Table
+from obp_core.model.errors import InputError
 
 
 def table_in(data: bytes, options: ReadOptions, sheet: str | None = None) -> Table:

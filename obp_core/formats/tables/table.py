@@ -6,8 +6,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
-from obp_core.errors import InputError
 from obp_core.formats.tables.cells import Cell, is_blank, text_of
+from obp_core.model.errors import InputError
 
 Value = TypeVar("Value")
 NumberedRow = tuple[int, list[Cell]]

@@ -4,13 +4,13 @@ import datetime as dt
 from collections.abc import Sequence
 from typing import Any
 
-from obp_core.errors import InputError, located
 from obp_core.formats.options import ReadOptions
 from obp_core.formats.tables.cells import Cell, text_of
 from obp_core.formats.tables.columns import Columns
 from obp_core.formats.tables.moments import Moment, moment_readings, only_reading
 from obp_core.formats.tables.numbers import Numbers
 from obp_core.formats.tables.table import Table
+from obp_core.model.errors import InputError, located
 
 Time = float | Moment | None
 """A number is in minutes already."""

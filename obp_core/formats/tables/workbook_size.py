@@ -6,8 +6,8 @@ import zipfile
 from typing import IO
 from xml.parsers import expat
 
-from obp_core.errors import InputError
 from obp_core.formats.limits import MAX_CELLS, MAX_UNPACKED_BYTES, MIB
+from obp_core.model.errors import InputError
 
 # The address in a cell's opening tag. An empty cell's tag closes itself and does not match.
 _COLUMN, _ROW = re.compile(rb' r="([A-Z]+)\d+"[^>/]*>'), re.compile(rb' r="[A-Z]+(\d+)"[^>/]*>')

@@ -4,36 +4,36 @@ from collections.abc import Callable
 from functools import partial
 
 from heuristics.minmax.search import search
-from obp_core.errors import InputError
-from obp_core.problem import Problem
-from obp_core.run import Run
-from obp_core.timed import MinMaxProblem
-from obp_models.exact.minmax import ladder
+from obp_core.model.errors import InputError
+from obp_core.runs.problem import Problem
+from obp_core.runs.run import Run
+from obp_core.runs.timed import MinMaxProblem
+from obp_models.api.solving import run_briefly
+from obp_models.exact.distance.start import MAX_ORDERS
+from obp_models.exact.minmax import simple
 from obp_models.exact.minmax.covering import Covering
-from obp_models.exact.side_by_side import brief_search
-from obp_models.exact.start import MAX_ORDERS
-from obp_models.formulations import recipe_for
-from obp_models.solving import run_briefly
+from obp_models.exact.tree.side_by_side import brief_search
+from obp_models.milp.formulations import specification_for
 
 
 def assignment_lp_bound(problem: Problem, time_limit: float | None = 10.0) -> float | None:
     """The LP of the strengthened model. None if the policy has no block, or time runs out."""
-    return run_briefly(problem, time_limit, partial(_assignment_lp, ladder.wave(problem)))
+    return run_briefly(problem, time_limit, partial(_assignment_lp, simple.wave(problem)))
 
 
 def covering_lp_bound(problem: Problem, time_limit: float | None = 10.0) -> float:
     """The least T that the covering LP allows, or the highest that it has ruled out in time."""
-    return run_briefly(problem, time_limit, partial(_covering_lp, ladder.wave(problem)))
+    return run_briefly(problem, time_limit, partial(_covering_lp, simple.wave(problem)))
 
 
 def minmax_bounds(problem: Problem, time_limit: float | None = 10.0) -> dict[str, float | None]:
     """Every bound by its name. The two LPs get half of the time each."""
     half = None if time_limit is None else time_limit / 2
     bounds: dict[str, Callable[[Problem], float | None]] = {
-        "longest order": ladder.longest_order_bound,
-        "companions": ladder.companions_bound,
-        "shared batch": ladder.shared_batch_bound,
-        "average work": ladder.average_work_bound,
+        "longest order": simple.longest_order_bound,
+        "companions": simple.companions_bound,
+        "shared batch": simple.shared_batch_bound,
+        "average work": simple.average_work_bound,
         "assignment LP": partial(assignment_lp_bound, time_limit=half),
         "covering LP": partial(covering_lp_bound, time_limit=half),
     }
@@ -41,10 +41,10 @@ def minmax_bounds(problem: Problem, time_limit: float | None = 10.0) -> dict[str
 
 
 def _assignment_lp(problem: MinMaxProblem, run: Run) -> float | None:
-    from obp_models.milp.recipe import OutOfTime, relax  # imports Pyomo
+    from obp_models.milp.specification import OutOfTime, relax  # imports Pyomo
 
     try:
-        model = recipe_for(problem, "strengthened").build(lambda: run.done)
+        model = specification_for(problem, "strengthened").build(lambda: run.done)
     except (InputError, OutOfTime):
         return None
     return relax(model, run, "highs")
@@ -52,7 +52,7 @@ def _assignment_lp(problem: MinMaxProblem, run: Run) -> float | None:
 
 def _covering_lp(problem: MinMaxProblem, run: Run) -> float:
     # Both follow from the LP, and spare it the first questions.
-    run.prove(max(ladder.longest_order_bound(problem), ladder.average_work_bound(problem)))
+    run.prove(max(simple.longest_order_bound(problem), simple.average_work_bound(problem)))
     search(problem, brief_search(problem, run))
     if problem.size <= MAX_ORDERS:
         Covering(problem, run).raise_lp_bound()

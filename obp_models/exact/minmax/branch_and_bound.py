@@ -8,17 +8,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from heuristics.durations import duration, time_for
+from heuristics.local_search.durations import duration, time_for
+from heuristics.local_search.move_table import MAX_ORDERS
+from heuristics.local_search.plans import plan_of
+from heuristics.local_search.state import NONE, State, exchange, fits_with, length_with, new_state
 from heuristics.minmax.vns import two_opt
-from heuristics.move_table import MAX_ORDERS
-from heuristics.plans import plan_of
-from heuristics.state import NONE, State, exchange, fits_with, length_with, new_state
-from obp_core.compiled import Flags, Floats, Ints, inner, kernel
-from obp_core.errors import InputError
-from obp_core.intrinsics import halted
-from obp_core.run import Run
-from obp_core.timed import MinMaxProblem, Pace
-from obp_models.exact.minmax.ladder import fewest_orders, quick_bound
+from obp_core.jit.decorators import Flags, Floats, Ints, inner, kernel
+from obp_core.jit.intrinsics import halted
+from obp_core.model.errors import InputError
+from obp_core.runs.run import Run
+from obp_core.runs.timed import MinMaxProblem, Pace
+from obp_models.exact.minmax.simple import fewest_orders, quick_bound
 from obp_models.exact.minmax.thresholds import Thresholds
 
 FOUND, EXHAUSTED, PAUSED = range(3)

@@ -6,19 +6,19 @@ cutoff, so a bound above it is a no.
 
 import numpy as np
 
-from obp_core.problem import Plan
-from obp_core.run import Run
-from obp_core.stopping import TargetValue
-from obp_core.timed import MinMaxProblem
-from obp_models.exact.crew import work_on
-from obp_models.exact.cuts import batch_count_row
-from obp_models.exact.master import HighsMaster
+from obp_core.runs.problem import Plan
+from obp_core.runs.run import Run
+from obp_core.runs.stopping import TargetValue
+from obp_core.runs.timed import MinMaxProblem
+from obp_models.columns.master import HighsMaster
+from obp_models.columns.pricing import PricingLimits
+from obp_models.columns.sets import Columns, unpack_sets
 from obp_models.exact.minmax.thresholds import Thresholds
-from obp_models.exact.node import Node
-from obp_models.exact.pricing import Tariff
-from obp_models.exact.relaxation import Relaxation
-from obp_models.exact.sets import Columns, unpack_sets
-from obp_models.exact.tree import Ingredients, Tree
+from obp_models.exact.tree.branch_and_price import Ingredients, Tree
+from obp_models.exact.tree.cuts import batch_count_row
+from obp_models.exact.tree.node import Node
+from obp_models.exact.tree.relaxation import Relaxation
+from obp_models.exact.tree.workers import work_on
 
 _COLUMNS_KEPT = 2_000
 
@@ -73,7 +73,7 @@ class Covering:
                 threshold = min(thresholds.between(low, threshold, 0.4), threshold)
             goal, tariff = (
                 AnyPlan(self.problem, run, threshold),
-                Tariff(*self.problem.pace, threshold),
+                PricingLimits(*self.problem.pace, threshold),
             )
             tree = Tree(
                 self.problem, tariff, goal, self._root(threshold), Ingredients(), dives=True
@@ -90,7 +90,7 @@ class Covering:
     def _lp_allows(self, threshold: float) -> bool | None:
         goal, tariff = (
             AnyPlan(self.problem, self.run, threshold),
-            Tariff(*self.problem.pace, threshold),
+            PricingLimits(*self.problem.pace, threshold),
         )
         if goal.cutoff < 0:
             return False

@@ -5,12 +5,12 @@ from functools import partial
 import numpy as np
 
 from heuristics.minmax.search import search
-from obp_core.run import Run
-from obp_core.timed import MinMaxProblem
+from obp_core.runs.run import Run
+from obp_core.runs.timed import MinMaxProblem
+from obp_models.exact.distance.start import MAX_ORDERS
 from obp_models.exact.minmax.covering import Covering
-from obp_models.exact.minmax.ladder import quick_bound
-from obp_models.exact.side_by_side import brief_search, last_search, side_by_side
-from obp_models.exact.start import MAX_ORDERS
+from obp_models.exact.minmax.simple import quick_bound
+from obp_models.exact.tree.side_by_side import brief_search, last_search, side_by_side
 
 
 def exact(problem: MinMaxProblem, run: Run) -> None:
@@ -47,7 +47,7 @@ def _prove(problem: MinMaxProblem, run: Run) -> None:
 
 def _match(problem: MinMaxProblem, run: Run) -> None:
     """A bottleneck matching: the least T at which enough pairs no longer than T can be matched."""
-    from obp_models.exact.matching import feasible_pairs, heaviest_matching, is_a_matching
+    from obp_models.exact.distance.matching import feasible_pairs, heaviest_matching, is_a_matching
 
     if not is_a_matching(problem):
         return

@@ -2,10 +2,10 @@
 
 import math
 
-from obp_core.errors import NoPlanError
-from obp_core.record import OPTIMALITY_TOLERANCE
-from obp_core.run import Run
-from obp_core.timed import MinMaxProblem
+from obp_core.model.errors import NoPlanError
+from obp_core.runs.record import OPTIMALITY_TOLERANCE
+from obp_core.runs.run import Run
+from obp_core.runs.timed import MinMaxProblem
 
 
 class Thresholds:

@@ -8,17 +8,17 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from obp_core.compiled import Floats, Ints, Words
-from obp_core.problem import Plan
-from obp_core.run import Run
-from obp_core.timed import TardinessProblem
-from obp_models.exact.cuts import batch_count_row
-from obp_models.exact.master import Basis, HighsMaster
-from obp_models.exact.pricer import Pricer
-from obp_models.exact.prices import Duals
-from obp_models.exact.pricing import Tariff
-from obp_models.exact.sets import batches_of, sets_of, unpack_sets
+from obp_core.jit.decorators import Floats, Ints, Words
+from obp_core.runs.problem import Plan
+from obp_core.runs.run import Run
+from obp_core.runs.timed import TardinessProblem
+from obp_models.columns.master import Basis, HighsMaster
+from obp_models.columns.pricer import Pricer
+from obp_models.columns.prices import Duals
+from obp_models.columns.pricing import PricingLimits
+from obp_models.columns.sets import batches_of, sets_of, unpack_sets
 from obp_models.exact.tardiness.simple import without_noise
+from obp_models.exact.tree.cuts import batch_count_row
 from obp_models.solvers.matrix import Matrix
 
 _FIRST_SLOTS_PER_TOUR, _MOST_SLOTS = 12, 2_600
@@ -88,7 +88,9 @@ class TimeIndexedLp:
             duals = Duals(prizes - self.lateness[end], np.empty(0))
             if duals.orders.max() > 0:
                 table = worth[end::-1] - worth[end]
-                tariff = Tariff(per_length, per_unit, setup + _NUDGE, end + 1 - _NUDGE, table)
+                tariff = PricingLimits(
+                    per_length, per_unit, setup + _NUDGE, end + 1 - _NUDGE, table
+                )
                 priced = self._pricer.best(duals, self._no_rows, tariff, run.halt, -_TOLERANCE)
                 found.append(priced.columns.sets[np.argsort(priced.reduced)[:4]])
                 least[end] = priced.reduced.min(initial=-_TOLERANCE)

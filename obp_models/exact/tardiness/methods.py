@@ -10,18 +10,18 @@ from functools import partial
 import numpy as np
 
 from heuristics.tardiness.search import search
-from obp_core.compiled import Ints
-from obp_core.problem import Plan
-from obp_core.run import Run
-from obp_core.timed import TardinessProblem
-from obp_models.exact.pricer import feasible_batches
-from obp_models.exact.pricing import Tariff
-from obp_models.exact.sets import batches_of
-from obp_models.exact.side_by_side import brief_search, side_by_side
+from obp_core.jit.decorators import Ints
+from obp_core.runs.problem import Plan
+from obp_core.runs.run import Run
+from obp_core.runs.timed import TardinessProblem
+from obp_models.columns.pricer import feasible_batches
+from obp_models.columns.pricing import PricingLimits
+from obp_models.columns.sets import batches_of
 from obp_models.exact.tardiness import sequencing
 from obp_models.exact.tardiness.column_generation import refinements
 from obp_models.exact.tardiness.network import Network, last_start
 from obp_models.exact.tardiness.simple import total_work_bound
+from obp_models.exact.tree.side_by_side import brief_search, side_by_side
 
 _MOST_ORDERS = 250
 _MOST_BATCHES = 40_000
@@ -102,5 +102,5 @@ def _bound(problem: TardinessProblem, branches: bool, run: Run) -> None:
 def _batches(problem: TardinessProblem, run: Run) -> Plan | None:
     if problem.size > sequencing.MAX_ORDERS:
         return None
-    columns = feasible_batches(problem, Tariff(), _MOST_BATCHES, run.halt)
+    columns = feasible_batches(problem, PricingLimits(), _MOST_BATCHES, run.halt)
     return None if columns is None else batches_of(columns.sets, problem.size)

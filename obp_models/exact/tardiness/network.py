@@ -6,9 +6,9 @@ path through time. That gives a bound, and shows which starts no good plan can h
 
 import numpy as np
 
-from obp_core.compiled import Floats, Ints
-from obp_core.problem import Plan
-from obp_core.timed import TardinessProblem
+from obp_core.jit.decorators import Floats, Ints
+from obp_core.runs.problem import Plan
+from obp_core.runs.timed import TardinessProblem
 from obp_models.exact.tardiness.simple import latest_start, without_noise
 
 

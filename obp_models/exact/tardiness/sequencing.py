@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from obp_core.compiled import Flags, Floats, Ints, inline, inner, kernel
-from obp_core.intrinsics import halted
-from obp_core.problem import Plan
-from obp_core.run import Run
-from obp_models.exact.sets import sets_of
+from obp_core.jit.decorators import Flags, Floats, Ints, inline, inner, kernel
+from obp_core.jit.intrinsics import halted
+from obp_core.runs.problem import Plan
+from obp_core.runs.run import Run
+from obp_models.columns.sets import sets_of
 from obp_models.exact.tardiness.network import Network
 
 MAX_ORDERS = 62

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from obp_core.timed import TardinessProblem
+from obp_core.runs.timed import TardinessProblem
 
 
 def total_work_bound(problem: TardinessProblem) -> float:

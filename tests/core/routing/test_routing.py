@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import obp_models as obp
-from obp_core.solution import route_batch
+from obp_core.routing.batches import route_batch
 from tests import oracles
 from tests.samples import of_picks, random_instance
 

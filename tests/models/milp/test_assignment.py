@@ -41,7 +41,7 @@ def test_a_warm_start_sets_every_variable_and_no_setting_is_cheaper(routing, for
         instance = random_instance(seed)
         result = obp.solve(instance, routing=routing, method="fcfs" if seed % 3 else "savings")
         model = obp.build_model(instance, routing=routing, formulation=formulation)
-        model.recipe.set_plan(model, plan_of(instance, result))
+        model.specification.set_plan(model, plan_of(instance, result))
         matrix, variables = to_matrix(model)
         assert matrix.accepts(np.array([variable.value for variable in variables], float))
         assert pyo.value(model.objective) == pytest.approx(result.objective)
@@ -81,7 +81,7 @@ def test_printed_warns_and_never_proves(picks, caplog):
 def test_highs_takes_a_feasible_start_as_its_first_incumbent_and_no_other():
     instance = obp.read(EXAMPLE)
     model = obp.build_model(instance, routing="midpoint")
-    model.recipe.set_plan(model, [[order] for order in range(12)])
+    model.specification.set_plan(model, [[order] for order in range(12)])
     matrix, variables = to_matrix(model)
     start, heard = np.array([variable.value for variable in variables], float), []
 
@@ -91,7 +91,7 @@ def test_highs_takes_a_feasible_start_as_its_first_incumbent_and_no_other():
 
     assert highs.solve(Job(matrix, start=start), listen).start_accepted
     first = next(values for values in heard if values is not None)
-    assert matrix.cost @ first == pytest.approx(sum(model.recipe.problem.single_lengths))
+    assert matrix.cost @ first == pytest.approx(sum(model.specification.problem.single_lengths))
     assert not highs.solve(Job(matrix, start=0 * start), listen).start_accepted
 
 

@@ -1,0 +1,1 @@
+"""What the searches of all objectives share: batch state, moves, cooling and threads."""

@@ -1,0 +1,224 @@
+"""The batches of a plan under change. The local searches of all objectives share this.
+
+Order −1 is no order, so one set of functions prices insertions, removals and swaps. Each order
+keeps the picks of the rest of its batch, which makes any of these a single route.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from heuristics.local_search.threads import apart
+from obp_core.jit.decorators import Floats, Ints, Words, inline, inner, kernel
+from obp_core.routing.lengths import tour_length
+from obp_core.runs.packed import Packed
+
+NONE = -1
+UNKNOWN = -1.0
+"""Stands for a length that has not been computed since its batch last changed."""
+IMPROVEMENT = 1e-7
+"""A move must gain this much, or rounding could make a search go in circles."""
+
+
+class State(NamedTuple):
+    packed: Packed
+    batch_of: Ints
+    following: Ints
+    """The next order of the same batch."""
+    rest: Words
+    """Per order, the picks of the others in its batch."""
+    rest_length: Floats
+    first: Ints
+    size: Ints
+    load: Floats
+    units: Floats
+    picks: Words
+    length: Floats
+    scratch: Words
+
+
+def new_state(packed: Packed, batch_of: Ints, batches: int | None = None) -> State:
+    """A state with room for so many batches; by default one per order and an empty one."""
+    orders, width = len(packed.picks) - 1, packed.picks.shape[1]
+    batches = orders + 1 if batches is None else batches
+    state = State(
+        packed,
+        batch_of=apart(np.full(orders, NONE)),
+        following=apart(np.full(orders, NONE)),
+        rest=apart(np.zeros((orders, width), np.uint64)),
+        rest_length=apart(np.zeros(orders)),
+        first=apart(np.full(batches, NONE)),
+        size=apart(np.zeros(batches, np.int64)),
+        load=apart(np.zeros((batches, len(packed.room)))),
+        units=apart(np.zeros(batches)),
+        picks=apart(np.zeros((batches, width), np.uint64)),
+        length=apart(np.zeros(batches)),
+        scratch=apart(np.zeros(width, np.uint64)),
+    )
+    assign(state, batch_of)
+    return state
+
+
+@kernel
+def assign(state: State, batch_of: Ints) -> None:
+    """Take over a plan. Orders in batch −1 stay out of it."""
+    for batch in range(len(state.first)):
+        state.first[batch] = NONE
+    for order in range(len(batch_of) - 1, -1, -1):
+        state.batch_of[order] = batch_of[order]
+        if batch_of[order] != NONE:
+            state.following[order] = state.first[batch_of[order]]
+            state.first[batch_of[order]] = order
+    for batch in range(len(state.first)):
+        if state.size[batch] or state.first[batch] != NONE:
+            refresh(state, batch)
+
+
+@inner
+def refresh(state: State, batch: int) -> None:
+    """Recompute all that follows from the batch's members."""
+    packed, once, twice = state.packed, state.picks[batch], state.scratch
+    for word in range(len(once)):
+        once[word] = twice[word] = 0
+    for limit in range(len(packed.room)):
+        state.load[batch, limit] = 0.0
+    state.size[batch], state.units[batch] = 0, 0.0
+    order = state.first[batch]
+    while order != NONE:
+        for word in range(len(once)):
+            twice[word] |= once[word] & packed.picks[order, word]
+            once[word] |= packed.picks[order, word]
+        for limit in range(len(packed.room)):
+            state.load[batch, limit] += packed.loads[order, limit]
+        state.size[batch] += 1
+        state.units[batch] += packed.units[order]
+        order = state.following[order]
+    state.length[batch] = tour_length(packed.router, once, once)
+    order = state.first[batch]
+    while order != NONE:
+        for word in range(len(once)):
+            state.rest[order, word] = twice[word] | (once[word] & ~packed.picks[order, word])
+        state.rest_length[order] = UNKNOWN
+        order = state.following[order]
+
+
+@inline
+def relink(state: State, order: int, batch: int) -> None:
+    """Put the order into the batch, or into none. Both batches then need a `refresh`."""
+    source = state.batch_of[order]
+    if source != NONE and state.first[source] == order:
+        state.first[source] = state.following[order]
+    elif source != NONE:
+        before = state.first[source]
+        while state.following[before] != order:
+            before = state.following[before]
+        state.following[before] = state.following[order]
+    state.batch_of[order] = batch
+    if batch != NONE:
+        state.following[order], state.first[batch] = state.first[batch], order
+
+
+@inner
+def exchange(state: State, order: int, batch: int, other: int) -> None:
+    """Move the order into the batch, and `other`, if it is an order, from there to its place."""
+    source = state.batch_of[order]
+    relink(state, order, batch)
+    if other != NONE:
+        relink(state, other, source)
+    if source != NONE:
+        refresh(state, source)
+    if batch != NONE:
+        refresh(state, batch)
+
+
+@inline
+def length_with(state: State, batch: int, leaving: int, joining: int) -> float:
+    """The batch's length after one order leaves it and one joins."""
+    stays = state.picks[batch] if leaving == NONE else state.rest[leaving]
+    return tour_length(state.packed.router, stays, state.packed.picks[joining])
+
+
+@inline
+def length_without(state: State, order: int) -> float:
+    """The length of the order's batch without it."""
+    if state.rest_length[order] == UNKNOWN:
+        rest = state.rest[order]
+        state.rest_length[order] = tour_length(state.packed.router, rest, rest)
+    return float(state.rest_length[order])
+
+
+@inline
+def length_without_both(state: State, first: int, second: int, joining: int) -> float:
+    """The length of a batch after two of its orders leave it and one joins."""
+    row = state.scratch
+    for word in range(len(row)):
+        row[word] = 0
+    order = state.first[state.batch_of[first]]
+    while order != NONE:
+        if order != first and order != second:
+            for word in range(len(row)):
+                row[word] |= state.packed.picks[order, word]
+        order = state.following[order]
+    return tour_length(state.packed.router, row, state.packed.picks[joining])
+
+
+@inline
+def load_with(state: State, batch: int, leaving: int, joining: int, limit: int) -> float:
+    loads = state.packed.loads
+    return float(state.load[batch, limit] - loads[leaving, limit] + loads[joining, limit])
+
+
+@inline
+def fits_with(state: State, batch: int, leaving: int, joining: int) -> bool:
+    """Whether the batch fits its cart after one order leaves it and one joins."""
+    room = state.packed.room
+    fits = load_with(state, batch, leaving, joining, 0) <= room[0]
+    for limit in range(1, len(room)):
+        fits &= load_with(state, batch, leaving, joining, limit) <= room[limit]
+    return bool(fits)
+
+
+@inline
+def overload_with(state: State, weights: Floats, batch: int, leaving: int, joining: int) -> float:
+    """By how much the batch would exceed its limits, each with its weight."""
+    room = state.packed.room
+    total = weights[0] * max(load_with(state, batch, leaving, joining, 0) - room[0], 0.0)
+    for limit in range(1, len(room)):
+        excess = load_with(state, batch, leaving, joining, limit) - room[limit]
+        total += weights[limit] * max(excess, 0.0)
+    return float(total)
+
+
+@inline
+def member(state: State, batch: int, place: int) -> int:
+    order = state.first[batch]
+    for _ in range(place):
+        order = state.following[order]
+    return int(order)
+
+
+@inline
+def empty_batch(state: State) -> int:
+    """The first empty batch, or −1."""
+    for batch in range(len(state.size)):
+        if state.size[batch] == 0:
+            return batch
+    return NONE
+
+
+@inline
+def list_batches(state: State, into: Ints) -> int:
+    """Write the batches in use and then an empty one, and return how many that makes."""
+    count = 0
+    for batch in range(len(state.size)):
+        if state.size[batch]:
+            into[count] = batch
+            count += 1
+    into[count] = empty_batch(state)
+    return count + 1
+
+
+@inline
+def copy_into(target: Ints, source: Ints) -> None:
+    for at in range(len(source)):
+        target[at] = source[at]

@@ -1,0 +1,1 @@
+"""The Numba decorators and intrinsics that all compiled code uses."""

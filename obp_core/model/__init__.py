@@ -1,0 +1,1 @@
+"""The data model: warehouses, orders, instances, solutions and results."""

@@ -1,0 +1,151 @@
+"""A warehouse, its orders and the limits of a cart."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import NamedTuple, Self
+
+from obp_core.model.checks import non_negative, positive, settle, whole
+from obp_core.model.errors import InputError, some
+from obp_core.model.orders import Order
+from obp_core.model.warehouse import Warehouse
+
+# Weights of 0.1 and 0.2 must fit a cart of 0.3, whatever floating point makes of their sum.
+LOAD_TOLERANCE = 1e-9
+MAX_ORDERS = 500_000
+
+
+@dataclass(frozen=True)
+class Timing:
+    """How long picking takes. Where a field is None, the objective's default holds."""
+
+    speed: float | None = None
+    """Length walked per minute."""
+    pick_time: float | None = None
+    """Minutes per unit."""
+    setup_time: float | None = None
+    """Minutes per batch."""
+
+    def __post_init__(self) -> None:
+        if self.speed is not None:
+            settle(self, speed=positive("the speed", self.speed))
+        if self.pick_time is not None:
+            settle(self, pick_time=non_negative("the pick time", self.pick_time))
+        if self.setup_time is not None:
+            settle(self, setup_time=non_negative("the set-up time", self.setup_time))
+
+    def over(self, defaults: "Timing") -> "Timing":
+        """This timing, with the defaults where it has no value."""
+        return replace(defaults, **{k: v for k, v in vars(self).items() if v is not None})
+
+    def duration(self, length: float, units: float) -> float:
+        """How long a tour takes."""
+        return (self.setup_time or 0) + length / (self.speed or 1) + units * (self.pick_time or 0)
+
+
+class Limit(NamedTuple):
+    """One limit of the cart, and how much of it each order takes."""
+
+    name: str
+    size: float
+    loads: tuple[float, ...]
+
+    @property
+    def room(self) -> float:
+        """The largest load that counts as fitting."""
+        return self.size * (1 + LOAD_TOLERANCE)
+
+
+@dataclass(frozen=True)
+class Instance:
+    """What is to be batched. A limit of None does not bind."""
+
+    warehouse: Warehouse
+    orders: Sequence[Order] = field(repr=False)
+    capacity: float | None = None
+    """The most that the lines of a batch may weigh."""
+    max_orders: int | None = None
+    max_volume: float | None = None
+    timing: Timing = Timing()
+    name: str = ""
+
+    def __post_init__(self) -> None:
+        settle(self, orders=tuple(self.orders))
+        if self.capacity is not None:
+            settle(self, capacity=positive("capacity", self.capacity))
+        if self.max_orders is not None:
+            settle(self, max_orders=whole("max_orders", self.max_orders))
+        if self.max_volume is not None:
+            settle(self, max_volume=positive("max_volume", self.max_volume))
+        self._check_ids()
+        self._check_places()
+        self._check_sizes()
+
+    @cached_property
+    def limits(self) -> tuple[Limit, ...]:
+        """The limits that are set. Methods read this and need not know their kinds."""
+        limits = []
+        if self.capacity is not None:
+            limits.append(Limit("capacity", self.capacity, tuple(o.weight for o in self.orders)))
+        if self.max_orders is not None:
+            limits.append(Limit("max_orders", self.max_orders, (1.0,) * len(self.orders)))
+        if self.max_volume is not None:
+            volumes = tuple(order.volume for order in self.orders)
+            limits.append(Limit("max_volume", self.max_volume, volumes))
+        return tuple(limits)
+
+    @cached_property
+    def position(self) -> dict[str, int]:
+        """Each order's place in `orders`, by its id."""
+        return {order.id: place for place, order in enumerate(self.orders)}
+
+    def with_limits(
+        self,
+        capacity: float | None = None,
+        max_orders: int | None = None,
+        max_volume: float | None = None,
+    ) -> Self:
+        """A copy in which the given limits replace this instance's."""
+        if capacity is None and max_orders is None and max_volume is None:
+            return self
+        return replace(
+            self,
+            capacity=self.capacity if capacity is None else capacity,
+            max_orders=self.max_orders if max_orders is None else max_orders,
+            max_volume=self.max_volume if max_volume is None else max_volume,
+        )
+
+    def _check_ids(self) -> None:
+        if not self.orders:
+            raise InputError("there are no orders")
+        if len(self.orders) > MAX_ORDERS:
+            raise InputError(
+                f"{len(self.orders):,} orders are more than the limit of {MAX_ORDERS:,}"
+            )
+        if len(self.position) < len(self.orders):
+            counts = Counter(order.id for order in self.orders)
+            repeated = [name for name, count in counts.items() if count > 1]
+            raise InputError(f"order ids must differ, but {some(repeated)} repeats")
+
+    def _check_places(self) -> None:
+        for order in self.orders:
+            for line in order.lines:
+                if line.aisle not in self.warehouse.x_of:
+                    raise InputError(f"order {order.id!r}: unknown aisle {line.aisle!r}")
+                if line.depth > self.warehouse.length:
+                    raise InputError(
+                        f"order {order.id!r}: depth {line.depth:g} lies beyond the end of aisle "
+                        f"{line.aisle!r}, which is {self.warehouse.length:g} long"
+                    )
+
+    def _check_sizes(self) -> None:
+        for limit in self.limits:
+            large = [place for place, load in enumerate(limit.loads) if load > limit.room]
+            if large:
+                first, *others = (self.orders[place].id for place in large)
+                also = f"; so are {some(others)}" if others else ""
+                raise InputError(
+                    f"order {first!r} is larger than the cart: its load of "
+                    f"{limit.loads[large[0]]:.12g} exceeds {limit.name} {limit.size:.12g}{also}"
+                )

@@ -1,0 +1,73 @@
+"""What a run returns."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal, NamedTuple
+
+from obp_core.model.objectives import ONLINE_OBJECTIVES
+from obp_core.model.solution import Solution
+
+Status = Literal["optimal", "feasible"]
+
+
+class Progress(NamedTuple):
+    """Both bounds at one moment of a run."""
+
+    seconds: float
+    objective: float | None
+    lower_bound: float | None
+
+    @property
+    def gap(self) -> float | None:
+        """(objective − lower bound) / objective, and 0 when the objective is 0."""
+        if self.objective is None or self.lower_bound is None:
+            return None
+        return (self.objective - self.lower_bound) / self.objective if self.objective else 0.0
+
+
+@dataclass(frozen=True)
+class Result:
+    """A verified plan, and what is proven about it."""
+
+    status: Status
+    objective: float
+    lower_bound: float | None
+    runtime: float
+    method: str
+    solution: Solution = field(repr=False)
+    trace: tuple[Progress, ...] = field(default=(), repr=False)
+    """Every improvement of either bound."""
+    statistics: Mapping[str, Any] = field(default_factory=dict, repr=False)
+    """What the method counted, such as iterations or nodes."""
+    options: Mapping[str, Any] = field(default_factory=dict, repr=False)
+    versions: Mapping[str, str] = field(default_factory=dict, repr=False)
+
+    @property
+    def gap(self) -> float | None:
+        """(objective − lower bound) / objective; None without a bound."""
+        return Progress(self.runtime, self.objective, self.lower_bound).gap
+
+    def __str__(self) -> str:
+        rows = {
+            "status": self.status,
+            "objective": f"{self.objective:.10g}",
+            "lower bound": "none" if self.lower_bound is None else f"{self.lower_bound:.10g}",
+            "gap": "unknown" if self.gap is None else f"{self.gap:.2%}",
+            "batches": len(self.solution.batches),
+            **self._times(),
+            "method": f"{self.method}, {self.solution.routing} routing",
+            "runtime": f"{self.runtime:.2f} s",
+        }
+        return "\n".join(f"{name:<12} {value}" for name, value in rows.items())
+
+    def _times(self) -> dict[str, str]:
+        solution = self.solution
+        if solution.objective == "tardiness":
+            return {"late orders": f"{solution.late_orders} of {len(solution.orders)}"}
+        if solution.objective not in ONLINE_OBJECTIVES:
+            return {}
+        return {
+            "completion": f"{solution.completion_time:.1f} min",
+            "turnover": f"{solution.max_turnover:.1f} min at most, "
+            f"{solution.mean_turnover:.1f} on average",
+        }

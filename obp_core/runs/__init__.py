@@ -1,0 +1,1 @@
+"""What a method is given: the problem, and the run that says when to stop."""

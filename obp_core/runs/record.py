@@ -1,0 +1,103 @@
+"""The best plan and the best bound of a run, which all its threads share."""
+
+import math
+import threading
+from collections.abc import Sequence
+from typing import Any
+
+from obp_core.jit.clock import now
+from obp_core.model.errors import VerificationError
+from obp_core.model.result import Progress
+from obp_core.runs.problem import Plan, Problem
+
+# Where lengths lie on no grid, optimal means that no plan is shorter by more than this share.
+OPTIMALITY_TOLERANCE = 1e-6
+# The share of a bound that may be a solver's rounding error.
+_BOUND_NOISE = 1e-7
+
+
+class Record:
+    def __init__(self, problem: Problem, relaxes: "Record | None" = None) -> None:
+        self.problem, self._relaxes = problem, relaxes
+        self.started = now()
+        self.plan: Plan | None = None
+        self.objective = math.inf
+        self.bound: float | None = None
+        self.trace: list[Progress] = []
+        self.statistics: dict[str, Any] = {}
+        self._lock = threading.Lock()
+
+    def offer(self, batches: Sequence[Sequence[int]]) -> bool:
+        """Keep the plan if it is feasible and the best so far, and say whether it was."""
+        plan = self.problem.arranged([sorted(map(int, batch)) for batch in batches if len(batch)])
+        if not self.problem.is_feasible(plan):
+            return False
+        objective = self.problem.value(plan)
+        with self._lock:
+            if objective >= self.objective * (1 - 1e-12):
+                return False
+            self.plan, self.objective = plan, objective
+            if objective == 0 and self.problem.objective == "tardiness":
+                self.bound = 0.0
+            self._note()
+        return True
+
+    def prove(self, bound: float) -> None:
+        """Note that no plan is better than `bound`."""
+        if not math.isfinite(bound):
+            return
+        bound = max(self._round_up(float(bound)), 0.0)
+        if self._relaxes is not None:
+            self._relaxes.prove(min(bound, self.objective))
+        with self._lock:
+            if self.bound is None or bound > self.bound:
+                self.bound = bound
+                self._note()
+
+    def forget(self) -> None:
+        """Drop the plan, so that a worse one can take its place."""
+        with self._lock:
+            self.plan, self.objective, self.trace = None, math.inf, []
+
+    def snapshot(self) -> tuple[Plan | None, float, float | None, bool, list[Progress]]:
+        """The plan, its value, the bound, whether they meet, and the trace, at one moment."""
+        with self._lock:
+            return self.plan, self.objective, self.bound, self.is_closed, list(self.trace)
+
+    @property
+    def cutoff(self) -> float:
+        """A bound above this value shows that the best plan cannot be improved."""
+        objective = self.objective
+        if math.isinf(objective):
+            return objective
+        if step := self._step_at(objective):
+            return objective - step * (1 - 2e-6) + 2 * _BOUND_NOISE * objective
+        return objective * (1 - OPTIMALITY_TOLERANCE)
+
+    @property
+    def is_closed(self) -> bool:
+        return self.bound is not None and (self.bound > self.cutoff or self.objective == 0)
+
+    @property
+    def progress(self) -> Progress:
+        objective = None if self.plan is None else self.objective
+        return Progress(
+            now() - self.started, objective, objective if self.is_closed else self.bound
+        )
+
+    def _note(self) -> None:
+        if self.bound is not None and self.bound > self.objective * (1 + 1e-5) + 1e-6:
+            raise VerificationError(
+                f"the lower bound {self.bound:.12g} exceeds a plan of {self.objective:.12g}"
+            )
+        self.trace.append(self.progress)
+
+    def _round_up(self, bound: float) -> float:
+        if step := self._step_at(bound):
+            return math.ceil(bound * (1 - _BOUND_NOISE) / step - 1e-6) * step
+        return bound
+
+    def _step_at(self, value: float) -> float:
+        """The grid's step, unless it is too fine to tell from noise at this size."""
+        step = self.problem.step
+        return step if step > OPTIMALITY_TOLERANCE * value else 0.0

@@ -1,0 +1,172 @@
+"""A method's link to its caller: when to stop, and where to leave plans and bounds."""
+
+from __future__ import annotations
+
+import copy
+import math
+from collections.abc import Sequence
+from typing import Any
+from weakref import WeakSet
+
+import numpy as np
+
+from obp_core.jit.clock import now
+from obp_core.runs.problem import Plan, Problem
+from obp_core.runs.record import Record
+from obp_core.runs.stopping import StoppingRule
+
+
+class Run:
+    """One call of a method.
+
+    A method loops `while not run.done`, counts its iterations, offers the plans it finds and
+    notes the bounds it proves.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        *,
+        time_limit: float = math.inf,
+        iterations: int | None = None,
+        stop: Sequence[StoppingRule] = (),
+        seed: int = 0,
+        threads: int = 1,
+    ) -> None:
+        self.record = Record(problem)
+        self.rng = np.random.default_rng(seed)
+        self.threads = threads
+        self._counts_for: Run | None = None
+        self._begin(None, time_limit, iterations, stop)
+
+    def _begin(
+        self,
+        parent: Run | None,
+        time_limit: float,
+        iterations: int | None,
+        stop: Sequence[StoppingRule],
+    ) -> None:
+        self.time_limit = time_limit
+        self.iteration_limit = iterations
+        self.iterations = 0
+        self.halt = np.zeros(1, np.bool_)
+        """Raised from outside when the run is done. Kernels poll it with `halted`."""
+        self._started = now()
+        self._improved_at = 0
+        self._parent, self._rules = parent, tuple(stop)
+        self._phases: WeakSet[Run] = WeakSet()
+
+    def phase(
+        self,
+        *,
+        seconds: float = math.inf,
+        iterations: int | None = None,
+        threads: int | None = None,
+        stop: Sequence[StoppingRule] = (),
+        counts: bool = False,
+    ) -> Run:
+        """A part of this run with limits of its own. It shares the best plan and bound.
+
+        If it `counts`, its iterations are this run's too, and it has what is left of those.
+        """
+        if counts and self.iteration_limit is not None:
+            iterations = int(self.iterations_left)
+        phase = copy.copy(self)
+        phase.rng = self.rng.spawn(1)[0]
+        phase.threads = threads or self.threads
+        phase._begin(self, min(seconds, self.remaining), iterations, stop)
+        phase._counts_for = self if counts else None
+        # A new set, because another thread may be reading the old one.
+        self._phases = WeakSet([*self._phases, phase])
+        return phase
+
+    def aside(self, problem: Problem, share: float = 1.0, is_relaxation: bool = False) -> Run:
+        """A phase with a share of the time and iterations left, and a plan and bound of its own.
+
+        The bounds of a relaxation hold for this run too, and are passed on.
+        """
+        left = self.iterations_left
+        iterations = None if math.isinf(left) else max(int(left * share), 1)
+        aside = self.phase(seconds=self.remaining * share, iterations=iterations)
+        aside.record = Record(problem, self.record if is_relaxation else None)
+        return aside
+
+    def offer(self, plan: Sequence[Sequence[int]]) -> bool:
+        """Keep the plan if it is feasible and the best so far, and say whether it was."""
+        improved = self.record.offer(plan)
+        run: Run | None = self
+        while improved and run is not None:
+            run._improved_at, run = run.iterations, run._parent
+        return improved
+
+    def prove(self, bound: float) -> None:
+        """Note that no plan is better than `bound`."""
+        self.record.prove(bound)
+
+    def count(self, iterations: int = 1) -> None:
+        self.iterations += iterations
+        if self._counts_for is not None:
+            self._counts_for.count(iterations)
+
+    def stop(self) -> None:
+        """End the run and its phases."""
+        self.halt[0] = True
+        self.signal()
+
+    def signal(self) -> None:
+        """Raise `halt` wherever a limit is reached. A supervising thread keeps calling this."""
+        self.halt[0] |= self.done
+        for phase in self._phases:
+            phase.signal()
+
+    @property
+    def done(self) -> bool:
+        return (
+            bool(self.halt[0])
+            or self.remaining <= 0
+            or self.iterations_left <= 0
+            or self.record.is_closed
+            or any(rule(self) for rule in self._rules)
+            or (self._parent is not None and self._parent.done)
+        )
+
+    @property
+    def is_open_ended(self) -> bool:
+        """Whether nothing but a proof or Ctrl-C would end it."""
+        has_limit = self._rules or self.iteration_limit or math.isfinite(self.time_limit)
+        return not has_limit and (self._parent is None or self._parent.is_open_ended)
+
+    @property
+    def best(self) -> Plan | None:
+        """A copy of the best plan so far. When a method begins, that is its warm start."""
+        plan = self.record.plan
+        return None if plan is None else [list(batch) for batch in plan]
+
+    @property
+    def objective(self) -> float:
+        """The value of the best plan so far; infinite without one."""
+        return self.record.objective
+
+    @property
+    def statistics(self) -> dict[str, Any]:
+        """Whatever the method wants to report beside its plan."""
+        return self.record.statistics
+
+    @property
+    def elapsed(self) -> float:
+        return now() - self._started
+
+    @property
+    def remaining(self) -> float:
+        """Seconds until the time limit."""
+        return max(self.time_limit - self.elapsed, 0.0)
+
+    @property
+    def iterations_left(self) -> float:
+        limit = self.iteration_limit
+        return math.inf if limit is None else limit - self.iterations
+
+    @property
+    def idle_iterations(self) -> int:
+        """Iterations since the best plan last improved."""
+        return self.iterations - self._improved_at

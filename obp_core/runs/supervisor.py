@@ -1,0 +1,52 @@
+"""Runs a method on a thread of its own, so that this one can watch the clock and Ctrl-C."""
+
+import contextlib
+import logging
+import threading
+import time
+from collections.abc import Callable
+
+from obp_core.model.result import Progress
+from obp_core.runs.run import Run
+
+logger = logging.getLogger("obp")
+
+THREAD_NAME = "obp-method"
+_POLL_SECONDS = 0.01
+_GRACE_SECONDS = 1.0
+
+
+def supervise(
+    run: Run, work: Callable[[], None], on_progress: Callable[[Progress], None] | None = None
+) -> None:
+    """Return when `work` does, or shortly after Ctrl-C, and raise what it raises."""
+    errors: list[BaseException] = []
+    finished = threading.Event()
+
+    def attempt() -> None:
+        try:
+            work()
+        except BaseException as error:
+            errors.append(error)
+        finally:
+            finished.set()
+
+    try:
+        threading.Thread(target=attempt, name=THREAD_NAME, daemon=True).start()
+        while not finished.wait(_POLL_SECONDS):
+            run.signal()
+            if on_progress is not None:
+                on_progress(run.record.progress)
+    except KeyboardInterrupt:
+        logger.warning("Interrupted: returning the best plan so far.")
+        run.statistics["interrupted"] = True
+        # The compiler cannot be stopped, so a method that is still in it is left behind.
+        deadline = time.monotonic() + _GRACE_SECONDS
+        while not finished.is_set() and time.monotonic() < deadline:
+            with contextlib.suppress(KeyboardInterrupt):
+                run.stop()
+                finished.wait(_POLL_SECONDS)
+    finally:
+        run.stop()
+    if errors:
+        raise errors[0]

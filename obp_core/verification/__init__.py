@@ -1,0 +1,1 @@
+"""Checks of a plan and its claims in plain Python, independent of the kernels."""

@@ -1,0 +1,65 @@
+"""The part of `verify` that checks a timetable."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from itertools import pairwise
+
+from obp_core.model.checks import agree
+from obp_core.model.errors import some
+from obp_core.model.instance import Instance
+from obp_core.model.objectives import ONLINE_OBJECTIVES, timing_for
+from obp_core.model.solution import Solution
+
+
+def timetable_faults(instance: Instance, solution: Solution) -> Iterator[str]:
+    """The solution's batches must hold the instance's orders, each once."""
+    timing = timing_for(instance, solution.objective)
+    timing = timing if solution.timing is None else solution.timing.over(timing)
+    tours = defaultdict(list)
+    for number, batch in enumerate(solution.batches):
+        if batch.picker is None or batch.start is None or batch.end is None:
+            yield f"batch {number} lacks its picker, start or end"
+            continue
+        if not 0 <= batch.picker < (solution.pickers or 0):
+            yield f"batch {number} has picker {batch.picker}, of {solution.pickers} from 0 on"
+        if not batch.start >= 0:
+            yield f"batch {number} starts before time 0"
+        units = sum(instance.orders[instance.position[name]].units for name in batch.orders)
+        duration = timing.duration(batch.distance, units)
+        if not agree(batch.end, batch.start + duration):
+            yield f"batch {number} takes {duration:.12g}, not {batch.end - batch.start:.12g}"
+        tours[batch.picker].append((batch.start, batch.end, number))
+    for picker, own in tours.items():
+        if solution.objective == "minmax" and len(own) > 1:
+            yield f"picker {picker} has {len(own)} batches in one wave"
+        for (_, end, first), (start, _, second) in pairwise(sorted(own)):
+            if _is_before(start, end):
+                yield f"picker {picker} starts batch {second} before batch {first} ends"
+    if solution.objective != "minmax":
+        yield from _order_faults(instance, solution)
+
+
+def _order_faults(instance: Instance, solution: Solution) -> Iterator[str]:
+    stated = {entry.id: entry for entry in solution.orders}
+    if len(solution.orders) != len(instance.orders) or stated.keys() != instance.position.keys():
+        yield "the list of completion times does not have every order once"
+        return
+    wrong, early = [], []
+    for batch in solution.batches:
+        for name in batch.orders:
+            order, entry = instance.orders[instance.position[name]], stated[name]
+            if entry.due != order.due or not agree(entry.completion, batch.end or 0.0):
+                wrong.append(name)
+            # A simulation may take its arrivals from elsewhere, so it states them itself.
+            release = order.release if entry.release is None else entry.release
+            is_online = solution.objective in ONLINE_OBJECTIVES
+            if is_online and _is_before(batch.start or 0.0, release or 0.0):
+                early.append(name)
+    if wrong:
+        yield f"orders with a wrong completion or due time: {some(wrong)}"
+    if early:
+        yield f"orders whose batch starts before they arrive: {some(early)}"
+
+
+def _is_before(first: float, second: float) -> bool:
+    return first < second and not agree(first, second)

@@ -1,0 +1,1 @@
+"""`solve` and its companions: the table of methods, bounds, warm starts and waves."""

@@ -1,0 +1,74 @@
+"""Turns what a run found into a verified result."""
+
+import platform
+import sys
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import cache
+from importlib import metadata
+from typing import Any
+
+from obp_core.jit.clock import now
+from obp_core.model.checks import agree, tidy
+from obp_core.model.errors import VerificationError
+from obp_core.model.result import Progress, Result
+from obp_core.runs.problem import Plan, Problem
+from obp_core.runs.record import Record
+from obp_core.verification.verify import verify
+
+_PACKAGES = ("highspy", "numba", "numpy", "pulp", "pyomo")
+
+
+def seconds_to_answer(problem: Problem) -> float:
+    """About how long routing and verifying a plan takes, which a time limit must leave free."""
+    lines = sum(len(order.lines) for order in problem.instance.orders)
+    return lines * (12e-5 if problem.routing == "optimal" else 3e-5)
+
+
+def answer(
+    record: Record, method: str, options: Mapping[str, Any], fallback: Plan | None = None
+) -> Result:
+    """The record's plan, or `fallback` where it has none."""
+    problem = record.problem
+    plan, value, bound, is_closed, trace = record.snapshot()
+    solution = problem.solution(plan or fallback or [])
+    objective = solution.value
+    if plan is not None and not agree(
+        objective + solution.completion_time, value + solution.completion_time
+    ):
+        raise VerificationError(f"the kernels give {value:.12g}, but the routes {objective:.12g}")
+    if bound is not None:
+        bound = objective if is_closed else tidy(bound)
+    result = Result(
+        status="optimal" if is_closed else "feasible",
+        objective=objective,
+        lower_bound=bound,
+        runtime=0.0,
+        method=method,
+        solution=solution,
+        trace=tuple(map(_tidied, trace)) or (Progress(now() - record.started, objective, bound),),
+        statistics=dict(record.statistics),
+        options=options,
+        versions=versions(),
+    )
+    if faults := verify(problem.instance, result):
+        raise VerificationError(f"the method {method} gave a faulty plan: {'; '.join(faults)}")
+    return replace(result, runtime=round(now() - record.started, 4))
+
+
+def _tidied(point: Progress) -> Progress:
+    objective, bound = (None if value is None else tidy(value) for value in point[1:])
+    return Progress(round(point.seconds, 4), objective, bound)
+
+
+def versions() -> dict[str, str]:
+    used = ["obp", *(name for name in _PACKAGES if name in sys.modules)]
+    return {"python": platform.python_version(), **{name: version_of(name) for name in used}}
+
+
+@cache
+def version_of(package: str) -> str:
+    try:
+        return metadata.version(package)
+    except metadata.PackageNotFoundError:
+        return "unknown"

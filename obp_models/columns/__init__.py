@@ -1,0 +1,1 @@
+"""Column generation's parts: sets of orders, pricing and the master LP."""

@@ -1,0 +1,49 @@
+"""What the nodes of a tree learn about pricing, and share."""
+
+import numpy as np
+
+from obp_core.runs.run import Run
+from obp_models.columns.pricer import Pricer
+from obp_models.columns.prices import Duals
+from obp_models.columns.pricing import PricingLimits
+from obp_models.columns.sets import Columns, Rows
+
+_ENOUGH = 15_000
+
+
+class ColumnPool:
+    def __init__(self) -> None:
+        self.columns: Columns | None = None
+        """Batches that were cheap at the root. Scanning them is a heuristic, and proves nothing."""
+        self.failed_gap = np.inf
+        """About the gap at which there are too many batches to enumerate."""
+
+    def fill(
+        self,
+        pricer: Pricer,
+        duals: Duals,
+        rows: Rows,
+        tariff: PricingLimits,
+        gap: float,
+        budget: int,
+        run: Run,
+    ) -> None:
+        """Take in ever dearer batches, until there are enough."""
+        for below in gap * 1.6 ** np.arange(-7.0, 1):
+            priced = pricer.every(duals, rows, tariff, run.halt, below, 5 * _ENOUGH, budget)
+            if priced.is_complete or self.columns is None:
+                self.columns = priced.columns
+            if not priced.is_complete or len(priced.reduced) > _ENOUGH:
+                return
+
+    def add(self, columns: Columns) -> None:
+        if (
+            self.columns is not None
+            and len(columns.costs) > 0
+            and len(self.columns.costs) < 6 * _ENOUGH
+        ):
+            self.columns = self.columns.plus(columns)
+
+    def may_enumerate(self, gap: float) -> bool:
+        self.failed_gap *= 1.004  # a failure says less, the longer ago it was
+        return gap < 0.8 * self.failed_gap

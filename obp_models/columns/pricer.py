@@ -1,0 +1,173 @@
+"""Sets up the pricing search for a node of the tree."""
+
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from obp_core.jit.decorators import Flags, Floats, Ints, Words
+from obp_core.runs.problem import Problem
+from obp_models.columns.prices import Duals, prices_for
+from obp_models.columns.pricing import (
+    Found,
+    Items,
+    Levels,
+    Path,
+    PricingLimits,
+    Query,
+    search_batches,
+)
+from obp_models.columns.sets import Columns, Rows, holds, pack_sets
+
+_MOST_CELLS = 160
+_NO_BUDGET = 2**62
+
+
+class Pairs(NamedTuple):
+    """The decisions of Ryan and Foster's branching."""
+
+    together: tuple[tuple[int, int], ...] = ()
+    apart: tuple[tuple[int, int], ...] = ()
+
+    def plus(self, other: Self) -> "Pairs":
+        return Pairs(self.together + other.together, self.apart + other.apart)
+
+    def allow(self, sets: Words) -> Flags:
+        allowed = np.ones(len(sets), np.bool_)
+        for i, j in self.together:
+            allowed &= holds(sets, i) == holds(sets, j)
+        for i, j in self.apart:
+            allowed &= ~(holds(sets, i) & holds(sets, j))
+        return allowed
+
+
+class Priced(NamedTuple):
+    columns: Columns
+    reduced: Floats
+    is_complete: bool
+    """Whether the search was exact and ran to its end. Only then does it prove anything."""
+    routed: int
+
+
+class Pricer:
+    def __init__(self, problem: Problem, pairs: Pairs = Pairs()) -> None:  # noqa: B008
+        self.problem = problem
+        self.items, self.cells = _items(problem, pairs)
+        depth, count = problem.most_orders + 2, len(self.items.sets)
+        self._levels = Levels(
+            size=np.zeros(depth, np.int64),
+            turn=np.zeros(depth, np.int64),
+            item=np.empty((depth, count), np.int64),
+            cost=np.empty((depth, count)),
+            gain=np.empty((depth, count)),
+            hope=np.empty((depth, count, 2)),
+            knapsack=np.empty((depth, self.cells + 1, 2)),
+            claimed=np.empty((depth, 0), np.uint64),
+            claims=np.zeros(depth),
+        )
+
+    def best(
+        self,
+        duals: Duals,
+        rows: Rows,
+        tariff: PricingLimits,
+        halt: Flags,
+        below: float,
+        is_greedy: bool = False,
+        budget: int = _NO_BUDGET,
+    ) -> Priced:
+        """Batches whose reduced cost is below a threshold, the least of all among them."""
+        query = Query(below, False, is_greedy, budget)
+        return self._search(duals, rows, tariff, halt, query, len(self.items.sets))
+
+    def every(
+        self,
+        duals: Duals,
+        rows: Rows,
+        tariff: PricingLimits,
+        halt: Flags,
+        below: float,
+        most: int,
+        budget: int = _NO_BUDGET,
+    ) -> Priced:
+        """All batches whose reduced cost is below a threshold, unless there are too many."""
+        return self._search(duals, rows, tariff, halt, Query(below, True, False, budget), most)
+
+    def _search(
+        self, duals: Duals, rows: Rows, tariff: PricingLimits, halt: Flags, query: Query, most: int
+    ) -> Priced:
+        items, depth = self.items, len(self._levels.size)
+        prices = prices_for(items.sets, duals, rows)
+        once, twice, claimed = np.zeros((3, depth, prices.once.shape[1]), np.uint64)
+        if tariff.longest < np.inf and not len(tariff.table):
+            tariff = tariff._replace(rate=self._rate(prices.prize, tariff))
+        path = Path(
+            sets=np.zeros((depth, items.sets.shape[1]), np.uint64),
+            picks=np.zeros((depth, items.packed.picks.shape[1]), np.uint64),
+            load=np.zeros((depth, len(items.packed.room))),
+            units=np.zeros(depth),
+            cells=np.full(depth, self.cells),
+            value=np.zeros(depth),
+            once=once,
+            twice=twice,
+        )
+        found = Found(np.empty((most, items.sets.shape[1]), np.uint64), *np.empty((2, most)))
+        levels = self._levels._replace(claimed=claimed)
+        count, is_finished, routed = search_batches(
+            items, tariff, prices, query, path, levels, found, halt
+        )
+        sets, costs, reduced = (field[:count].copy() for field in found)
+        columns = Columns(sets, costs)  # type: ignore[arg-type]
+        return Priced(columns, reduced, is_finished and not query.is_greedy, routed)  # type: ignore[arg-type]
+
+    def _rate(self, prizes: Floats, tariff: PricingLimits) -> float:
+        """The charge for time at which a full cart of the best items is worth least."""
+        size, times = self.problem.most_orders, tariff.per_unit * self.items.packed.units
+        spare = 1.15 * size * float(times.mean())
+        if spare == 0:
+            return 0.0
+        rates = np.linspace(0, 2 * np.ptp(prizes) / (np.ptp(times) + times.mean()), 24)
+        worth = np.sort(np.maximum(prizes - rates[:, None] * times, 0))[:, -size:].sum(axis=1)
+        return float(rates[np.argmin(worth + rates * spare)])
+
+
+def feasible_batches(
+    problem: Problem, tariff: PricingLimits, most: int, halt: Flags
+) -> Columns | None:
+    """Every batch that fits the cart and the tariff; None if there are more than `most`."""
+    no_rows = Rows.of(pack_sets(np.zeros((0, problem.size), np.bool_)), 1, 1, 0, False)
+    nothing = Duals(np.zeros(problem.size), np.zeros(0))
+    priced = Pricer(problem).every(nothing, no_rows, tariff, halt, np.inf, most)
+    return priced.columns if priced.is_complete else None
+
+
+def _items(problem: Problem, pairs: Pairs) -> tuple[Items, int]:
+    group = np.arange(problem.size)
+    for i, j in pairs.together:
+        group[group == group[j]] = group[i]
+    group = np.unique(group, return_inverse=True)[1]
+    by_group = np.argsort(group, kind="stable")
+    starts = np.searchsorted(group[by_group], np.arange(group.max() + 1))
+    members = group == np.arange(len(starts))[:, None]
+    forbidden = np.zeros_like(members)
+    for i, j in pairs.apart:
+        forbidden[group[i], j] = forbidden[group[j], i] = True
+
+    whole = problem.packed
+    loads = np.add.reduceat(whole.loads[by_group], starts)
+    loads[(members & forbidden).any(axis=1)] = 2 * whole.room  # at odds with itself
+    packed = whole._replace(
+        picks=np.bitwise_or.reduceat(whole.picks[by_group], starts),
+        loads=loads,
+        units=np.add.reduceat(whole.units[by_group], starts),
+    )
+    weights, cells = _knapsack_weights(loads, whole.room)
+    return Items(packed, pack_sets(members), pack_sets(forbidden), weights), cells
+
+
+def _knapsack_weights(loads: Floats, room: Floats) -> tuple[Ints, int]:
+    """The tightest limit in whole cells. Rounding loads down keeps every feasible batch."""
+    limit = int(np.argmax(loads.sum(axis=0) / room))
+    own = loads[:, limit]
+    if room[limit] <= _MOST_CELLS and (own == own.round()).all():
+        return own.astype(np.int64), int(room[limit])
+    return np.floor(own * (_MOST_CELLS / room[limit])).astype(np.int64), _MOST_CELLS

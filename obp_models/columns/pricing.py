@@ -1,0 +1,295 @@
+"""The search for batches of low reduced cost: depth first, over items.
+
+Each level lists the items that may still join, sorted by what the batch would cost with them.
+Taking one leaves only the items before it as candidates. So every batch is met once, it costs
+at least as much as with that item alone, and a knapsack over the items before it bounds what
+the duals can still pay. This uses nothing about lengths but that they never shrink.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from heuristics.local_search.loads import add_loads, fit_together
+from obp_core.jit.decorators import Flags, Floats, Ints, Words, inline, kernel
+from obp_core.jit.intrinsics import drop_lowest_bit, greatest, halted, lowest_bit
+from obp_core.routing.lengths import tour_length
+from obp_core.routing.picks import join
+from obp_core.runs.packed import Packed
+from obp_models.columns.prices import Prices, sum_over
+
+# Two estimates of what an item can add to a batch's dual value. The first lets every item claim
+# the positive row duals that it would hit. The second leaves them out; they are then added once.
+# Under a limit on time, the second is the first less a charge for the time that the item takes.
+CLAIMING, MODEST = 0, 1
+
+_GREEDY_ROUTES = 3_000
+"""What a greedy search may spend on each longest item."""
+
+
+class Items(NamedTuple):
+    packed: Packed
+    sets: Words
+    forbidden: Words
+    """Per item, the orders that branching keeps away from it."""
+    weights: Ints
+    """The load under one limit, rounded down to the knapsack's cells."""
+
+
+class PricingLimits(NamedTuple):
+    """What a batch costs: its length, or with a table, the entry for its whole steps of time."""
+
+    per_length: float = 1.0
+    per_unit: float = 0.0
+    setup: float = 0.0
+    longest: float = np.inf
+    """No batch may take longer."""
+    table: Floats = np.empty(0)
+    """It must never fall."""
+    rate: float = 0.0
+    """A Lagrange multiplier for `longest`. It speeds up the search and changes no result."""
+
+
+class Path(NamedTuple):
+    """The batch at each depth."""
+
+    sets: Words
+    picks: Words
+    load: Floats
+    units: Floats
+    cells: Ints
+    value: Floats
+    """The duals that it has collected."""
+    once: Words
+    twice: Words
+
+
+class Levels(NamedTuple):
+    """The candidates at each depth."""
+
+    size: Ints
+    turn: Ints
+    item: Ints
+    """By rank. The other arrays are by item."""
+    cost: Floats
+    gain: Floats
+    hope: Floats
+    knapsack: Floats
+    """Per estimate and number of cells, the most that the candidates so far can add."""
+    claimed: Words
+    claims: Floats
+    """The positive row duals that the candidates so far would hit, and their sum."""
+
+
+class Query(NamedTuple):
+    threshold: float
+    keeps_all: bool
+    """Every batch below the threshold, or only the best for each longest item."""
+    is_greedy: bool
+    """Skip items that do not pay for their own detour. That is quick, and proves nothing."""
+    budget: int
+    """Give up after routing so many batches."""
+
+
+class Found(NamedTuple):
+    sets: Words
+    costs: Floats
+    reduced: Floats
+
+
+@kernel
+def search_batches(
+    items: Items,
+    tariff: PricingLimits,
+    prices: Prices,
+    query: Query,
+    path: Path,
+    levels: Levels,
+    found: Found,
+    halt: Flags,
+) -> tuple[int, bool, int]:
+    """Fill `found`. Returns the count, whether the search was finished, and the routes it took."""
+    _clear(levels, path, 0)
+    for item in range(len(items.sets)):
+        _list(items, tariff, prices, path, levels, 0, item, np.inf)
+    depth, count, routed, threshold, slot = 0, 0, 0, query.threshold, 0
+    routed_before = 0
+    while depth >= 0:
+        rank = levels.turn[depth]
+        if rank == levels.size[depth]:
+            depth -= 1
+            continue
+        if depth == 0:
+            threshold, slot, routed_before = query.threshold, count, routed
+        elif query.is_greedy and routed - routed_before > _GREEDY_ROUTES:
+            depth = 0
+            continue
+        item, levels.turn[depth] = levels.item[depth, rank], rank + 1
+        if rank:
+            _absorb(items, path, levels, depth, levels.item[depth, rank - 1])
+        _claim(prices, path, levels, depth, item)
+        unpaid = levels.cost[depth, item] - path.value[depth]
+        reduced = unpaid - levels.gain[depth, item]
+        if reduced < threshold:
+            if slot == len(found.costs):
+                return count, False, routed
+            join(found.sets[slot], path.sets[depth], items.sets[item])
+            found.costs[slot], found.reduced[slot] = levels.cost[depth, item], reduced
+            count = slot + 1
+            slot, threshold = (count, threshold) if query.keeps_all else (slot, reduced)
+        claiming = unpaid - levels.hope[depth, item, CLAIMING] - threshold
+        modest = unpaid - levels.hope[depth, item, MODEST] - levels.claims[depth] - threshold
+        if tariff.rate:
+            units = path.units[depth] + items.packed.units[item]
+            spare = tariff.longest - _duration(tariff, levels.cost[depth, item], units)
+            modest = claiming - tariff.rate * spare
+        cells = path.cells[depth] - items.weights[item]
+        if rank and _can_pay(levels, depth, cells, claiming, modest):
+            routed += _descend(items, tariff, prices, query, path, levels, depth, claiming, modest)
+            depth += 1
+            if routed > query.budget or halted(halt):
+                return count, False, routed
+    return count, True, routed
+
+
+@inline
+def _can_pay(levels: Levels, depth: int, cells: int, claiming: float, modest: float) -> bool:
+    """Whether earlier candidates within so many cells may make up both estimates' deficits."""
+    best = levels.knapsack[depth, np.uint64(cells)]
+    return bool(best[CLAIMING] > claiming and best[MODEST] > modest)
+
+
+@inline
+def _descend(
+    items: Items,
+    tariff: PricingLimits,
+    prices: Prices,
+    query: Query,
+    path: Path,
+    levels: Levels,
+    depth: int,
+    claiming: float,
+    modest: float,
+) -> int:
+    """Take the candidate whose turn it is, and list those before it that can still matter."""
+    rank, packed, deeper = levels.turn[depth] - 1, items.packed, depth + 1
+    taken, routed = levels.item[depth, rank], 1
+    join(path.sets[deeper], path.sets[depth], items.sets[taken])
+    join(path.picks[deeper], path.picks[depth], packed.picks[taken])
+    add_loads(path.load[deeper], path.load[depth], packed.loads[taken])
+    path.units[deeper] = path.units[depth] + packed.units[taken]
+    path.cells[deeper] = path.cells[depth] - items.weights[taken]
+    path.value[deeper] = path.value[depth] + levels.gain[depth, taken]
+    for word in range(path.once.shape[1]):
+        path.twice[deeper, word] = path.twice[depth, word] | _hits(prices, path, depth, taken, word)
+        path.once[deeper, word] = path.once[depth, word] | prices.once[taken, word]
+    _clear(levels, path, deeper)
+    base = levels.cost[depth, taken] if query.is_greedy else np.inf
+    for item in levels.item[depth, :rank]:
+        cells, hope = path.cells[deeper] - items.weights[item], levels.hope[depth, item]
+        if (
+            cells >= 0
+            and _can_pay(levels, depth, cells, claiming - hope[CLAIMING], modest - hope[MODEST])
+            and not _meet(items.forbidden[taken], items.sets[item])
+        ):
+            _list(items, tariff, prices, path, levels, deeper, item, base)
+            routed += 1
+    return routed
+
+
+@inline
+def _clear(levels: Levels, path: Path, depth: int) -> None:
+    levels.size[depth], levels.turn[depth], levels.claims[depth] = 0, 0, 0.0
+    for cells in range(path.cells[depth] + 1):
+        levels.knapsack[depth, cells, CLAIMING] = levels.knapsack[depth, cells, MODEST] = 0.0
+    for word in range(levels.claimed.shape[1]):
+        levels.claimed[depth, word] = path.twice[depth, word]
+
+
+@inline
+def _list(
+    items: Items,
+    tariff: PricingLimits,
+    prices: Prices,
+    path: Path,
+    levels: Levels,
+    depth: int,
+    item: int,
+    greedy_base: float,
+) -> None:
+    """Make the item a candidate at this depth, if the batch can take it."""
+    packed = items.packed
+    if not fit_together(packed.room, path.load[depth], packed.loads[item]):
+        return
+    length = tour_length(packed.router, path.picks[depth], packed.picks[item])
+    cost = _cost(tariff, length, path.units[depth] + packed.units[item])
+    gain = claiming = modest = prices.prize[item]
+    for word in range(path.once.shape[1]):
+        hits = _hits(prices, path, depth, item, word)
+        while hits:
+            row = np.uint64(64 * word + lowest_bit(hits))
+            gain += prices.dual[row]
+            claiming += greatest(prices.dual[row], prices.sure_loss[row])
+            modest += prices.sure_loss[row]
+            hits = drop_lowest_bit(hits)
+    if cost == np.inf or cost - greedy_base > gain:
+        return
+    if tariff.rate:
+        modest = claiming - tariff.rate * tariff.per_unit * packed.units[item]
+    levels.cost[depth, item], levels.gain[depth, item] = cost, gain
+    levels.hope[depth, item, CLAIMING], levels.hope[depth, item, MODEST] = claiming, modest
+    rank = levels.size[depth]
+    levels.size[depth] += 1
+    while rank and levels.cost[depth, np.uint64(levels.item[depth, np.uint64(rank - 1)])] > cost:
+        levels.item[depth, np.uint64(rank)] = levels.item[depth, np.uint64(rank - 1)]
+        rank -= 1
+    levels.item[depth, rank] = item
+
+
+@inline
+def _duration(tariff: PricingLimits, length: float, units: float) -> float:
+    return tariff.setup + tariff.per_length * length + tariff.per_unit * units
+
+
+@inline
+def _cost(tariff: PricingLimits, length: float, units: float) -> float:
+    duration = _duration(tariff, length, units)
+    if duration > tariff.longest:
+        return np.inf
+    return float(tariff.table[int(duration)]) if len(tariff.table) else length
+
+
+@inline
+def _hits(prices: Prices, path: Path, depth: int, item: int, word: int) -> np.uint64:
+    """The rows that the batch would hit with this item and does not without."""
+    twice = prices.twice[item, word] | (prices.once[item, word] & path.once[depth, word])
+    return np.uint64(twice & ~path.twice[depth, word])
+
+
+@inline
+def _claim(prices: Prices, path: Path, levels: Levels, depth: int, item: int) -> None:
+    for word in range(path.once.shape[1]):
+        new = prices.twice[item, word] & ~levels.claimed[depth, word]
+        levels.claimed[depth, word] |= new
+        levels.claims[depth] += sum_over(new, word, prices.reward)
+
+
+@inline
+def _absorb(items: Items, path: Path, levels: Levels, depth: int, item: int) -> None:
+    """Add a candidate to the knapsacks."""
+    best, weight = levels.knapsack[depth], items.weights[item]
+    claiming, modest = levels.hope[depth, item, CLAIMING], levels.hope[depth, item, MODEST]
+    if claiming > 0:
+        for cells in range(path.cells[depth], weight - 1, -1):
+            here, before = best[np.uint64(cells)], best[np.uint64(cells - weight)]
+            with_item = before[CLAIMING] + claiming, before[MODEST] + modest
+            here[CLAIMING] = greatest(here[CLAIMING], with_item[CLAIMING])
+            here[MODEST] = greatest(here[MODEST], with_item[MODEST])
+
+
+@inline
+def _meet(first: Words, second: Words) -> bool:
+    shared = np.uint64(0)
+    for word in range(len(first)):
+        shared |= first[word] & second[word]
+    return bool(shared)

@@ -1,0 +1,32 @@
+"""The counting bound on the total distance. It is valid at any size and takes no search."""
+
+import numpy as np
+
+from obp_core.routing.floors import Floor, aisle_floors, cross_aisle_floors
+from obp_core.runs.problem import Problem
+
+
+def counting_bound(problem: Problem) -> float:
+    """The larger of two sums: over the aisles, and over the orders' own tours."""
+    instance, everyone = problem.instance, np.arange(problem.size)
+    across = cross_aisle_floors(instance)
+    own_within = problem.single_lengths.copy()
+    for orders, walked in across:
+        own_within[orders] -= walked
+    within = sum(_count(problem, floor) for floor in aisle_floors(instance, problem.routing))
+    by_parts = sum(_count(problem, floor) for floor in across)
+    by_parts += max(within, _count(problem, (everyone, own_within)))
+    return max(by_parts, _count(problem, (everyone, problem.single_lengths)))
+
+
+def _count(problem: Problem, floor: Floor) -> float:
+    """The least that all tours together walk in one part of the warehouse.
+
+    If the orders that force a walk of t or more fill k carts, then k tours walk t or more.
+    """
+    orders, walked = floor
+    if not len(orders):
+        return 0.0
+    longest_first = np.argsort(-walked)
+    carts = problem.carts_for(problem.loads[orders[longest_first]].cumsum(axis=0))
+    return float(np.diff(carts, prepend=0) @ walked[longest_first])

@@ -1,0 +1,95 @@
+"""Lower bounds on a wave's longest tour that need no LP. docs/exact.md proves each."""
+
+import heapq
+
+import numpy as np
+
+from obp_core.jit.decorators import Floats
+from obp_core.model.errors import InputError
+from obp_core.runs.problem import Problem
+from obp_core.runs.timed import MinMaxProblem
+from obp_models.exact.distance.counting import counting_bound
+
+_PAIRS_LOOKED_AT = 40_000
+
+
+def wave(problem: Problem) -> MinMaxProblem:
+    if not isinstance(problem, MinMaxProblem):
+        raise InputError('this needs make_problem(instance, objective="minmax", pickers=...)')
+    return problem
+
+
+def longest_order_bound(problem: Problem) -> float:
+    """The longest order on its own."""
+    return float(wave(problem).single_durations.max())
+
+
+def companions_bound(problem: Problem) -> float:
+    """An order with the cheapest companions that it is forced to have."""
+    problem = wave(problem)
+    forced = fewest_orders(problem) - 1
+    longest_first = np.argsort(-problem.single_durations, kind="stable")
+    tried = longest_first[: max(_PAIRS_LOOKED_AT // problem.size, 1) * (forced > 0)]
+    bounds = (_with_companions(problem, int(order), forced) for order in tried)
+    return max(bounds, default=longest_order_bound(problem))
+
+
+def shared_batch_bound(problem: Problem) -> float:
+    """Of any m + 1 orders, two share a batch. They are chosen greedily, to get on badly."""
+    problem = wave(problem)
+    if problem.size <= problem.pickers or problem.pickers**2 > 4 * _PAIRS_LOOKED_AT:
+        return 0.0
+    count = max(_PAIRS_LOOKED_AT // problem.pickers, problem.pickers + 1)
+    orders = np.argsort(-problem.single_durations, kind="stable")[:count]
+    best = 0.0
+    for first in range(
+        min(_PAIRS_LOOKED_AT // (len(orders) * problem.pickers) + 1, len(orders), 8)
+    ):
+        nearest, chosen, least = np.full(len(orders), np.inf), first, np.inf
+        for _ in range(problem.pickers):
+            pairs = [[orders[chosen], other] for other in orders]
+            nearest = np.minimum(nearest, problem.durations(pairs))
+            nearest[chosen] = -np.inf
+            chosen = int(nearest.argmax())
+            least = min(least, nearest[chosen])
+        best = max(best, float(least))
+    return best
+
+
+def average_work_bound(problem: Problem, total_distance: float | None = None) -> float:
+    """All work, shared evenly. `total_distance` is a bound on it; by default the counting bound."""
+    problem = wave(problem)
+    distance = counting_bound(problem.untimed) if total_distance is None else total_distance
+    return float(
+        problem.duration_of(distance / problem.batches, problem.units.sum() / problem.batches)
+    )
+
+
+def quick_bound(problem: MinMaxProblem) -> float:
+    """The best of the four."""
+    ladder = longest_order_bound, companions_bound, shared_batch_bound, average_work_bound
+    return max(bound(problem) for bound in ladder)
+
+
+def fewest_orders(problem: MinMaxProblem) -> int:
+    """What the other batches cannot take, every batch must."""
+    return max(problem.size - (problem.batches - 1) * problem.most_orders, 0)
+
+
+def _with_companions(problem: MinMaxProblem, order: int, count: int) -> float:
+    """Whichever companion makes the longest pair, the others have at least the fewest units."""
+    others = np.delete(np.arange(problem.size), order)
+    lengths: Floats = problem.lengths([[order, other] for other in others.tolist()])
+    by_length = np.argsort(lengths, kind="stable")
+    lightest: list[float] = []
+    units, best = problem.units[order], np.inf
+    for length, own in zip(
+        lengths[by_length].tolist(), problem.units[others[by_length]].tolist(), strict=True
+    ):
+        if len(lightest) == count - 1:
+            best = min(best, problem.duration_of(length, units + own))
+            units += own + heapq.heappushpop(lightest, -own)
+        else:
+            heapq.heappush(lightest, -own)
+            units += own
+    return float(best)

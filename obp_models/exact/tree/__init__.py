@@ -1,0 +1,1 @@
+"""Branch, price and cut: nodes, cuts, branching and the workers that share a tree."""

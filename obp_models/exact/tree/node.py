@@ -1,0 +1,53 @@
+"""A node of the tree. It holds all that is needed to solve it, so any thread can."""
+
+from dataclasses import dataclass, field, replace
+from typing import Protocol, Self
+
+import numpy as np
+
+from obp_core.runs.problem import Plan
+from obp_models.columns.master import Basis
+from obp_models.columns.pricer import Pairs
+from obp_models.columns.sets import Columns, Rows
+
+
+class Goal(Protocol):
+    """What a tree works for."""
+
+    @property
+    def cutoff(self) -> float:
+        """Only plans that cost no more than this are of interest."""
+
+    def offer(self, plan: Plan, /) -> bool: ...
+
+    def prove(self, bound: float, /) -> None: ...
+
+
+@dataclass
+class Node:
+    columns: Columns
+    rows: Rows
+    pairs: Pairs = field(default_factory=Pairs)
+    basis: Basis | None = None
+    bound: float = 0.0
+    """Valid for every plan in this node that is within the cutoff."""
+    pool: Columns | None = None
+    """Once enumerated: every batch that such a plan can have."""
+    depth: int = 0
+
+    def child(self, decision: Pairs | Rows) -> Self:
+        if isinstance(decision, Pairs):
+            return replace(self, pairs=self.pairs.plus(decision), depth=self.depth + 1)
+        return replace(self.with_rows(decision), depth=self.depth + 1)
+
+    def with_rows(self, rows: Rows) -> Self:
+        basis = self.basis
+        if basis is not None:
+            basis = Basis(basis.columns, np.append(basis.rows, np.ones(len(rows.limit), np.bool_)))
+        return replace(self, rows=self.rows.plus(rows), basis=basis)
+
+    @property
+    def nbytes(self) -> int:
+        """About what it takes to keep this node, if its sibling shares the cost."""
+        pool = 0 if self.pool is None else self.pool.nbytes
+        return self.columns.nbytes + 3 * self.rows.sets.nbytes + pool + 2_000

@@ -1,0 +1,1 @@
+"""`compare`: every method on every instance, with gaps and significance tests."""

@@ -1,0 +1,235 @@
+"""`compare`: every method on every instance, and what follows from it."""
+
+from __future__ import annotations
+
+import logging
+import os
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import closing
+from dataclasses import dataclass, field
+from functools import cached_property, partial
+from itertools import product
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import msgspec
+
+from obp_core.formats.documents import save
+from obp_core.formats.files import FilePath
+from obp_core.model.checks import non_negative, whole
+from obp_core.model.errors import unknown
+from obp_models.api.messages import each_message_once
+from obp_models.harness.compare import summary
+from obp_models.harness.compare.runs import MethodRun, RootBound
+from obp_models.harness.compare.scoring import Case, Evidence, Row
+from obp_models.harness.compare.significance import Significance, significance
+from obp_models.harness.execution.campaign import Advance, Campaign, Workers, warn_of
+from obp_models.harness.execution.folder import (
+    RESULTS,
+    VERSION,
+    make_folder,
+    read_folder,
+    save_plan,
+)
+from obp_models.harness.execution.jobs import Jobs, Outcome
+from obp_models.harness.inputs import settings
+from obp_models.harness.inputs.methods import Methods, enter
+from obp_models.harness.inputs.reference import known_values
+from obp_models.harness.inputs.samples import Instances, gather
+from obp_models.harness.output.page import Plot, write_report
+from obp_models.harness.output.tables import Table, as_csv
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+logger = logging.getLogger("obp")
+
+FORMAT = "obp-comparison"
+_PLOTS = {
+    "gaps": ("Gaps", "A box holds the middle half of a method's runs, and its bar is the median."),
+    "profile": (
+        "Performance profile",
+        "Higher and further left is better. A failed run is within no ratio.",
+    ),
+    "time-to-target": ("Time to target", "A curve ends below 100% if some runs never get there."),
+    "convergence": (
+        "Convergence",
+        "A curve begins when all of a method's runs have a plan, and a finished run keeps its "
+        "last value. Failed runs and instances whose best value is 0 are left out.",
+    ),
+}
+
+
+class _Plan(msgspec.Struct):
+    format: str
+    version: int
+    settings: dict[str, str]
+    target_gap: float
+    cases: list[Case]
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """One row per run, and the tables, tests and plots that follow from them."""
+
+    rows: tuple[Row, ...] = field(repr=False)
+    settings: Mapping[str, str]
+    target_gap: float = 0.01
+
+    @property
+    def contradictions(self) -> list[Row]:
+        """The runs that beat a proven bound, or whose bound a plan beats."""
+        return [row for row in self.rows if row.contradiction]
+
+    @property
+    def failures(self) -> list[Row]:
+        return [row for row in self.rows if row.status == "failed"]
+
+    @cached_property
+    def significance(self) -> list[Significance]:
+        """The Friedman and Wilcoxon tests, for each policy."""
+        return significance(self.rows)
+
+    @property
+    def tables(self) -> list[Table]:
+        """By method, by instance class, and the tests."""
+        tests = (table for tested in self.significance for table in tested.tables())
+        return [summary.by_method(self.rows), summary.by_class(self.rows), *tests]
+
+    def plot(self, kind: str, axes: Axes | None = None) -> Axes:
+        """Draw "gaps", "profile", "time-to-target" or "convergence"."""
+        from obp_models.harness.compare import plots  # Matplotlib is slow to import
+
+        if kind not in _PLOTS:
+            raise unknown("plot", kind, _PLOTS)
+        if kind == "time-to-target":
+            return plots.time_to_target(self.rows, axes, target=self.target_gap)
+        draw = {"gaps": plots.gaps, "profile": plots.profile, "convergence": plots.convergence}
+        return draw[kind](self.rows, axes)
+
+    def write(self, folder: FilePath) -> None:
+        """Write results.csv, the summaries, the plots and report.html."""
+        folder = make_folder(folder)
+        save(as_csv(Row, self.rows), folder / RESULTS)
+        overall, classes, *tests = self.tables
+        plots = (Plot(kind, *texts, partial(self.plot, kind)) for kind, texts in _PLOTS.items())
+        content: list[Table | Plot] = [overall, *plots, *tests, classes]
+        content.append(summary.failures(self.rows))
+        alarms = [summary.contradictions(self.rows)]
+        write_report(folder, "Comparison of methods", self.settings, alarms, content)
+
+    def __str__(self) -> str:
+        tables = (summary.by_method(self.rows), summary.contradictions(self.rows))
+        return "\n".join(table.markdown() for table in tables if table.rows)
+
+
+@each_message_once()
+def compare(
+    instances: Instances,
+    methods: Methods,
+    *,
+    out: FilePath | None = None,
+    objective: str = "distance",
+    routing: str | Iterable[str] = "traversal",
+    seeds: int | Iterable[int] = 1,
+    params: Mapping[str, Mapping[str, Any]] | None = None,
+    time_limit: float | None = 10.0,
+    iterations: int | None = None,
+    threads: int = 1,
+    reference: FilePath | None = None,
+    bound_time_limit: float = 10.0,
+    target_gap: float = 0.01,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    retry_failed: bool = False,
+    capacity: float | None = None,
+    max_orders: int | None = None,
+    max_volume: float | None = None,
+    pickers: int | None = None,
+    speed: float | None = None,
+    pick_time: float | None = None,
+    setup_time: float | None = None,
+    read_options: Mapping[str, Any] | None = None,
+    on_progress: Callable[[Advance], None] | None = None,
+) -> Comparison:
+    """Run each method on each instance, policy and seed. docs/harness.md has the arguments."""
+    setting = settings.problem(
+        objective, capacity, max_orders, max_volume, pickers, speed, pick_time, setup_time
+    )
+    routings, seeds = settings.routings_of(routing), settings.seeds_of(seeds)
+    seconds, threads = settings.seconds_of(time_limit), whole("threads", threads)
+    iterations = None if iterations is None else whole("iterations", iterations)
+    bound_seconds = non_negative("the bound's time limit", bound_time_limit)
+    target_gap = non_negative("the target gap", target_gap)
+    entrants, sources = enter(methods, params or {}, objective, routings)
+    reading = settings.reading(setting, read_options)
+    root = None if reference is None else Path(os.path.abspath(reference)).parent
+    samples = gather(instances, reading, root, objective)
+    setting = settings.checked(samples, setting)
+    known = known_values(reference, samples, routings, objective, reading)
+
+    jobs, cases = Jobs(), []
+    for sample, policy in product(samples, routings):
+        problem = sample.payload, {**setting, "routing": policy}
+        runs = [
+            (label, seed, jobs.add(MethodRun(*problem, method, seconds, iterations, threads, seed)))
+            for (label, method), seed in product(entrants.items(), seeds)
+        ]
+        bound = jobs.add(RootBound(*problem, bound_seconds)) if bound_seconds else None
+        published = known.get((sample.name, policy))
+        cases.append(Case(sample.name, sample.instance_class, policy, published, bound, runs))
+    listed = {
+        **setting,
+        "instances": len(samples),
+        "routing": routings,
+        "parameters": params,
+        "seeds": seeds,
+        "time_limit": f"{seconds:g} s",
+        "iterations": iterations,
+        "threads per run": threads,
+        "reference": Path(reference or "").name if known else None,
+        "read options": settings.given(**read_options or {}),
+    }
+    plan = _Plan(FORMAT, VERSION, settings.described(listed), target_gap, cases)
+    campaign = Campaign(
+        out, Workers(workers, scheduler, threads, sources), retry_failed, on_progress
+    )
+    with closing(campaign):
+        comparison = _carried_out(plan, jobs, campaign)
+        if out is not None:
+            comparison.write(out)
+    return comparison
+
+
+def read_comparison(folder: FilePath) -> Comparison:
+    """The comparison in a folder, as far as it has come."""
+    return _scored(*read_folder(folder, FORMAT, _Plan))
+
+
+def _carried_out(plan: _Plan, jobs: Jobs, campaign: Campaign) -> Comparison:
+    outcomes = campaign.outcomes
+
+    def save_so_far() -> None:
+        save(as_csv(Row, _scored(plan, outcomes).rows), campaign.folder / RESULTS)
+
+    save_plan(campaign.folder, plan, _PLOTS)
+    runs = (jobs[key] for case in plan.cases for *_, key in case.runs)
+    campaign.perform("runs", runs, save_so_far)
+    unbounded = {
+        case.root_bound: case
+        for case in plan.cases
+        if case.root_bound and Evidence(case, outcomes).needs_root_bound
+    }
+    campaign.perform("root bounds", (jobs[key] for key in unbounded), save_so_far)
+    for key, case in unbounded.items():
+        if error := outcomes[key].error:
+            logger.warning("No root bound for %s, %s: %s", case.instance, case.routing, error)
+    comparison = _scored(plan, outcomes)
+    warn_of("CONTRADICTION", summary.contradictions(comparison.rows))
+    warn_of("Failed", summary.failures(comparison.rows))
+    return comparison
+
+
+def _scored(plan: _Plan, outcomes: Mapping[str, Outcome]) -> Comparison:
+    rows = (row for case in plan.cases for row in Evidence(case, outcomes).rows())
+    return Comparison(tuple(rows), plan.settings, plan.target_gap)

@@ -1,0 +1,164 @@
+"""From the runs on one instance to their gaps, and to the claims that cannot all be true."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal, NamedTuple
+
+import msgspec
+
+from obp_core.model.result import Progress
+from obp_core.runs.record import OPTIMALITY_TOLERANCE
+from obp_models.harness.compare.runs import Found
+from obp_models.harness.execution.jobs import Outcome
+from obp_models.harness.inputs.reference import Known
+
+_PUBLISHED_ROUNDING = 0.005  # values are commonly printed with two decimals
+
+
+class Case(msgspec.Struct):
+    """One instance under one policy."""
+
+    instance: str
+    instance_class: str
+    routing: str
+    known: Known | None
+    root_bound: str | None
+    """The key of the job that computes it."""
+    runs: list[tuple[str, int, str]]
+    """Each run's method, seed and key."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Row:
+    """One run: a line of results.csv. docs/harness.md describes each field."""
+
+    instance: str
+    method: str
+    routing: str
+    seed: int
+    status: Literal["optimal", "feasible", "failed"]
+    objective: float | None = None
+    lower_bound: float | None = None
+    gap_to_bound: float | None = None
+    gap_to_best: float | None = None
+    runtime: float
+    best: float | None = None
+    is_best: bool = False
+    own_bound: float | None = None
+    bound_source: str | None = None
+    instance_class: str
+    contradiction: str | None = None
+    error: str | None = None
+    trace: tuple[tuple[float, float], ...] = field(default=(), repr=False)
+    batches: tuple[tuple[str, ...], ...] = field(default=(), repr=False)
+
+
+class Claim(NamedTuple):
+    """That a plan has this value, or that none is better."""
+
+    value: float
+    source: str
+    run: tuple[str, int] | None = None
+    rounding: float = 0.0
+
+    def exceeds(self, other: "Claim") -> bool:
+        noise = 2 * OPTIMALITY_TOLERANCE * other.value + 1e-6
+        return self.value > other.value + noise + self.rounding + other.rounding
+
+
+class Evidence:
+    """All plans and bounds of a case. A bound counts unless some plan is better than it."""
+
+    def __init__(self, case: Case, outcomes: Mapping[str, Outcome]) -> None:
+        self.case = case
+        self.outcomes = {(m, seed): outcomes[key] for m, seed, key in case.runs if key in outcomes}
+        self.found = {
+            run: msgspec.convert(outcome.answer, Found)
+            for run, outcome in self.outcomes.items()
+            if outcome.error is None
+        }
+        self.plans = [Claim(found.objective, run[0], run) for run, found in self.found.items()]
+        self.bounds = [
+            Claim(found.lower_bound, run[0], run)
+            for run, found in self.found.items()
+            if found.lower_bound is not None
+        ]
+        self.best = self.least = min(self.plans, key=_value, default=None)
+        if (known := case.known) is not None:
+            self.best = Claim(known.value, "reference", rounding=_PUBLISHED_ROUNDING)
+            self.least = min([*self.plans, self.best], key=_value)
+            if known.bound is not None:
+                self.bounds.append(self.best._replace(value=known.bound))
+        self.needs_root_bound = bool(self.found) and not any(
+            self.stands(bound) and (bound.run is not None or (known and known.is_proven))
+            for bound in self.bounds
+        )
+        root = outcomes.get(case.root_bound or "")
+        if self.needs_root_bound and root is not None and root.error is None:
+            self.bounds.append(Claim(root.answer, "root bound"))
+
+    def stands(self, bound: Claim) -> bool:
+        return not any(bound.exceeds(plan) for plan in [*self.plans, self.least] if plan)
+
+    def rows(self) -> Iterator[Row]:
+        bound = max(filter(self.stands, self.bounds), key=_value, default=None)
+        for run, outcome in self.outcomes.items():
+            shared: dict[str, Any] = {
+                "instance": self.case.instance,
+                "method": run[0],
+                "routing": self.case.routing,
+                "seed": run[1],
+                "instance_class": self.case.instance_class,
+                "best": self.best and self.best.value,
+                "bound_source": bound and bound.source,
+                # Within rounding, a bound may lie above the best plan.
+                "lower_bound": bound and min(claim.value for claim in [bound, *self.plans]),
+            }
+            if run in self.found:
+                yield self._scored(run, shared)
+            else:
+                yield Row(status="failed", runtime=outcome.seconds, error=outcome.error, **shared)
+
+    def _scored(self, run: tuple[str, int], shared: dict[str, Any]) -> Row:
+        assert self.best is not None
+        found, best = self.found[run], self.best.value
+        plan = Claim(found.objective, run[0], run)
+        is_refuted = any(bound.run == run and not self.stands(bound) for bound in self.bounds)
+        return Row(
+            status="feasible" if is_refuted else found.status,
+            objective=found.objective,
+            gap_to_bound=Progress(0, found.objective, shared["lower_bound"]).gap,
+            gap_to_best=gap_to(best, found.objective),
+            runtime=found.runtime,
+            is_best=not plan.exceeds(self.best),
+            own_bound=found.lower_bound,
+            contradiction="; ".join(dict.fromkeys(self._contradictions(plan))) or None,
+            trace=tuple(found.trace),
+            batches=tuple(found.batches),
+            **shared,
+        )
+
+    def _contradictions(self, plan: Claim) -> Iterator[str]:
+        assert self.least is not None
+        for bound in self.bounds:
+            if bound.exceeds(plan):
+                yield (
+                    f"its verified plan of {plan.value:.10g} beats the bound of "
+                    f"{bound.value:.10g} ({bound.source})"
+                )
+            if bound.run == plan.run and not self.stands(bound):
+                yield (
+                    f"its bound of {bound.value:.10g} exceeds a plan of "
+                    f"{self.least.value:.10g} ({self.least.source})"
+                )
+
+
+def gap_to(best: float, value: float) -> float | None:
+    """value / best − 1. Above a best of 0, as tardiness may have, there is no such gap."""
+    if best == 0:
+        return 0.0 if value == 0 else None
+    return value / best - 1
+
+
+def _value(claim: Claim) -> float:
+    return claim.value

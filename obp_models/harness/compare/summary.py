@@ -1,0 +1,69 @@
+"""The tables of a comparison."""
+
+from collections.abc import Sequence
+
+from obp_models.harness.compare.scoring import Row
+from obp_models.harness.output.tables import Table, grouped, mean, shown
+
+_MEASURES = ("runs", "failed", "mean gap", "worst gap", "gap to bound", "best", "proofs", "seconds")
+_LEGEND = (
+    "Mean and worst gap are objective / best − 1. The gap to the bound is the mean of "
+    "(objective − bound) / objective. Best and proofs count the runs that reach the best value "
+    "and that prove it optimal. Gaps and seconds leave out failed runs."
+)
+
+
+def by_method(rows: Sequence[Row]) -> Table:
+    note = _LEGEND
+    if without := sum(row.objective is not None and row.gap_to_best is None for row in rows):
+        note += (
+            f" Mean and worst gap also leave out {without} runs above a best value of 0, "
+            "which have no relative gap; the gap to the bound counts them as 100%."
+        )
+    return _summary("By method", rows, {"routing": "routing", "method": "method"}, note)
+
+
+def by_class(rows: Sequence[Row]) -> Table:
+    keys = {"class": "instance_class", "routing": "routing", "method": "method"}
+    note = "A class is a folder, a number of orders n and a capacity C."
+    return _summary("By instance class", rows, keys, note)
+
+
+def contradictions(rows: Sequence[Row]) -> Table:
+    note = "The bounds that a plan refutes are left out of all gaps and proofs."
+    return _listing("Contradictions", rows, "contradiction", note)
+
+
+def failures(rows: Sequence[Row]) -> Table:
+    return _listing("Failed runs", rows, "error", "")
+
+
+def _summary(title: str, rows: Sequence[Row], keys: dict[str, str], note: str) -> Table:
+    if len({row.routing for row in rows}) == 1:
+        del keys["routing"]
+    groups = grouped(rows, lambda row: tuple(getattr(row, name) for name in keys.values()))
+    return Table(title, (*keys, *_MEASURES), [(*k, *_measures(g)) for k, g in groups.items()], note)
+
+
+def _measures(rows: Sequence[Row]) -> tuple[str, ...]:
+    solved = [row for row in rows if row.status != "failed"]
+    gaps = [row.gap_to_best for row in solved if row.gap_to_best is not None]
+    return (
+        str(len(rows)),
+        str(len(rows) - len(solved)),
+        shown(mean(gaps), ".2%"),
+        shown(max(gaps, default=None), ".2%"),
+        shown(mean(row.gap_to_bound for row in solved), ".2%"),
+        str(sum(row.is_best for row in solved)),
+        str(sum(row.status == "optimal" for row in solved)),
+        shown(mean(row.runtime for row in solved), ".3f"),
+    )
+
+
+def _listing(title: str, rows: Sequence[Row], field: str, note: str) -> Table:
+    lines = [
+        (row.instance, row.routing, row.method, str(row.seed), getattr(row, field))
+        for row in rows
+        if getattr(row, field)
+    ]
+    return Table(title, ("instance", "routing", "method", "seed", field), lines, note)

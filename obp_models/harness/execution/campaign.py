@@ -1,0 +1,119 @@
+"""Performs the jobs that a folder does not hold yet, and saves each outcome as it comes."""
+
+import logging
+import tempfile
+import time
+from collections.abc import Callable, Iterable
+from contextlib import ExitStack, closing
+from pathlib import Path
+from typing import NamedTuple
+
+from obp_core.formats.files import FilePath
+from obp_core.model.checks import whole
+from obp_core.model.errors import InputError
+from obp_models.api.solving import all_cores
+from obp_models.harness.execution.cluster import Cluster
+from obp_models.harness.execution.folder import Journal
+from obp_models.harness.execution.jobs import Job
+from obp_models.harness.execution.payloads import Sources
+from obp_models.harness.execution.pool import Pool
+from obp_models.harness.output.tables import Table
+
+logger = logging.getLogger("obp")
+
+_WARNINGS = 10
+_SAVING_SHARE = 0.02  # of the time, at most, goes into keeping results.csv up to date
+
+
+class Advance(NamedTuple):
+    """How far one stage has come."""
+
+    stage: str
+    done: int
+    total: int
+    seconds_left: float | None
+
+
+class Workers(NamedTuple):
+    """Who performs the jobs, and what each job needs."""
+
+    workers: int | None
+    scheduler: str | None
+    threads: int
+    sources: Sources
+
+    def hired(self) -> Pool | Cluster:
+        if self.workers is not None and self.scheduler is not None:
+            raise InputError("give either --workers or --scheduler; a cluster has its own workers")
+        if self.scheduler is not None:
+            return Cluster(self.scheduler, self.sources)
+        cores = all_cores()
+        size = cores // self.threads if self.workers is None else whole("--workers", self.workers)
+        if (busy := max(size, 1) * self.threads) > cores:
+            logger.warning("More threads (%d) than cores (%d) slow every run.", busy, cores)
+        return Pool(max(size, 1))
+
+
+class Campaign:
+    """Stages of jobs that share a folder and their workers. It must be closed."""
+
+    def __init__(
+        self,
+        out: FilePath | None,
+        workers: Workers,
+        retry_failed: bool,
+        on_progress: Callable[[Advance], None] | None,
+    ) -> None:
+        self._retry_failed, self._on_progress = retry_failed, on_progress
+        with ExitStack() as stack:
+            self._crew: Pool | Cluster = workers.hired()
+            stack.callback(self._crew.close)
+            if out is None:
+                out = stack.enter_context(tempfile.TemporaryDirectory(prefix="obp-"))
+            self.folder = Path(out)
+            self._journal = stack.enter_context(closing(Journal(self.folder)))
+            self.outcomes = self._journal.outcomes
+            self.close = stack.pop_all().close
+
+    def perform(
+        self, stage: str, jobs: Iterable[Job], save_so_far: Callable[[], None] = lambda: None
+    ) -> None:
+        distinct = {job.key: job for job in jobs}
+        due = [job for job in distinct.values() if self._is_due(job)]
+        total, kept = len(distinct), len(distinct) - len(due)
+        if kept:
+            logger.info("%s holds %d of the %d %s already.", self.folder, kept, total, stage)
+        if not due:
+            return
+        report = self._on_progress or (lambda advance: None)
+        report(Advance(stage, kept, total, None))
+        started = next_save = time.monotonic()
+        try:
+            for count, outcome in enumerate(self._crew.perform(due), 1):
+                self._journal.add(outcome)
+                for warning in outcome.warnings:
+                    logger.warning("%s", warning)
+                moment = time.monotonic()
+                left = (moment - started) / count * (len(due) - count)
+                report(Advance(stage, kept + count, total, left))
+                if moment >= next_save:
+                    save_so_far()
+                    next_save = moment + (time.monotonic() - moment) / _SAVING_SHARE
+        except KeyboardInterrupt:
+            save_so_far()
+            raise
+
+    def _is_due(self, job: Job) -> bool:
+        outcome = self.outcomes.get(job.key)
+        if outcome is None or outcome.was_killed:
+            return True
+        return self._retry_failed and outcome.error is not None
+
+
+def warn_of(what: str, runs: Table) -> None:
+    """Log the first few rows of a table whose last column says what is wrong with a run."""
+    for *run, fault in runs.rows[:_WARNINGS]:
+        named = ", ".join(f"{name} {cell}" for name, cell in zip(runs.header, run, strict=False))
+        logger.warning("%s: %s: %s", what, named, fault)
+    if len(runs.rows) > _WARNINGS:
+        logger.warning("%s: %d more runs; see results.csv.", what, len(runs.rows) - _WARNINGS)

@@ -1,0 +1,135 @@
+"""The output folder: a plan that says what is to be run, and a journal of what has been."""
+
+import contextlib
+import os
+import sys
+from collections.abc import Iterable
+from pathlib import Path
+from typing import BinaryIO
+
+import msgspec
+
+from obp_core.formats.documents import Document, decode, encode, save
+from obp_core.formats.files import FilePath, read_text
+from obp_core.model.errors import InputError, located
+from obp_models.harness.execution.jobs import Outcome
+
+VERSION = 1
+PLAN, JOURNAL, RESULTS, REPORT = "plan.json", "runs.jsonl", "results.csv", "report.html"
+BOUNDS, MARKDOWN, LATEX, PLOTS = "bounds.csv", "summary.md", "summary.tex", "plots"
+
+_DERIVED = (RESULTS, REPORT, BOUNDS, MARKDOWN, LATEX)
+_HEADER = b'{"format":"obp-runs","version":%d}\n' % VERSION
+
+
+class Journal:
+    """One line per finished job. Lines are only ever added, so a kill can harm only the last."""
+
+    def __init__(self, folder: Path) -> None:
+        self.path = folder / JOURNAL
+        if not self.path.exists():
+            _refuse_to_overwrite(folder)
+        make_folder(folder)
+        try:
+            self._file = self.path.open("a+b", buffering=0)
+        except OSError as error:
+            raise InputError(f"{folder}: cannot be written: {error.strerror}") from None
+        try:
+            _lock(self._file, folder)
+            self._file.seek(0)
+            content = self._file.read()
+            self.outcomes = _outcomes(content, self.path)
+            self._file.truncate(content.rfind(b"\n") + 1)
+            if b"\n" not in content:
+                self._append(_HEADER)
+        except BaseException:
+            self.close()
+            raise
+
+    def add(self, outcome: Outcome) -> None:
+        self._append(msgspec.json.encode(outcome) + b"\n")
+        self.outcomes[outcome.key] = outcome
+
+    def close(self) -> None:
+        self._file.close()
+
+    def _append(self, line: bytes) -> None:
+        try:
+            while line:
+                line = line[self._file.write(line) :]
+            os.fsync(self._file.fileno())
+        except OSError as error:
+            raise InputError(f"{self.path}: cannot be written: {error.strerror}") from None
+
+
+def make_folder(path: FilePath) -> Path:
+    try:
+        Path(path).mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written: {error.strerror}") from None
+    return Path(path)
+
+
+def save_plan(folder: Path, plan: msgspec.Struct, plots: Iterable[str]) -> None:
+    """Save the plan, and remove the tables and plots that an earlier one left."""
+    text = encode(plan)
+    with contextlib.suppress(OSError):
+        if (folder / PLAN).read_bytes() == text.encode():
+            return
+    figures = [f"{PLOTS}/{name}.{kind}" for name in plots for kind in ("pdf", "svg")]
+    for name in (*_DERIVED, *figures):
+        with contextlib.suppress(OSError):
+            (folder / name).unlink()
+    save(text, folder / PLAN)
+
+
+def read_folder(
+    folder: FilePath, kind: str, schema: type[Document]
+) -> tuple[Document, dict[str, Outcome]]:
+    """The plan, and the outcomes by their jobs' keys."""
+    plan_file, journal = Path(folder, PLAN), Path(folder, JOURNAL)
+    with located(plan_file):
+        plan = decode(read_text(plan_file), kind, VERSION, schema)
+    try:
+        return plan, _outcomes(journal.read_bytes(), journal)
+    except OSError as error:
+        raise InputError(f"{journal}: cannot be read: {error.strerror}") from None
+
+
+def _outcomes(content: bytes, path: Path) -> dict[str, Outcome]:
+    header, *lines = content.split(b"\n")
+    if not (header.strip() == _HEADER.strip() if lines else _HEADER.startswith(header)):
+        raise InputError(
+            f"{path}: line 1: expected version {VERSION} of obp-runs; choose another --out"
+        )
+    outcomes = {}
+    for line in lines[:-1]:
+        with contextlib.suppress(msgspec.DecodeError, UnicodeError):  # that job runs again
+            outcome = msgspec.json.decode(line, type=Outcome)
+            outcomes[outcome.key] = outcome
+    return outcomes
+
+
+def _refuse_to_overwrite(folder: Path) -> None:
+    if folder.exists() and not folder.is_dir():
+        raise InputError(f"{folder}: is a file, but --out takes a folder")
+    for name in (PLAN, *_DERIVED):
+        if (folder / name).exists():
+            raise InputError(
+                f"{folder / name}: would be overwritten, and there is no {JOURNAL} to make it "
+                "from again; choose another --out"
+            )
+
+
+def _lock(file: BinaryIO, folder: Path) -> None:
+    """The lock ends with the process, however that ends."""
+    if sys.platform == "win32":
+        return
+    import fcntl
+
+    try:
+        fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except BlockingIOError:
+        raise InputError(f"{folder}: another command is writing there") from None
+    except OSError:  # some network file systems have no locks
+        return

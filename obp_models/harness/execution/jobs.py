@@ -1,0 +1,61 @@
+"""What a worker is asked to do, and what it answers."""
+
+from abc import ABC, abstractmethod
+from functools import cached_property
+from typing import Any
+
+import msgspec
+
+from obp_models.harness.execution.payloads import digest, own_fingerprint
+
+_GRACE_SECONDS = 5.0
+
+
+class Job(ABC):
+    """Subclasses are frozen dataclasses whose fields hold all that the outcome depends on."""
+
+    @property
+    @abstractmethod
+    def seconds(self) -> float:
+        """How long it may take."""
+
+    @abstractmethod
+    def warm_up(self) -> None:
+        """Import and load whatever must not be timed."""
+
+    @abstractmethod
+    def perform(self) -> Any:
+        """The answer, in a form that JSON can hold."""
+
+    @property
+    def patience(self) -> float:
+        """After so many seconds, compilation aside, it counts as hanging."""
+        return 2 * self.seconds + _GRACE_SECONDS
+
+    @cached_property
+    def key(self) -> str:
+        """The same for two jobs only if one's outcome can stand for the other's."""
+        described = (own_fingerprint(), type(self).__name__, self)
+        return digest(
+            msgspec.json.encode(described, enc_hook=lambda p: p.fingerprint, order="sorted")
+        )
+
+
+class Jobs(dict[str, Job]):
+    """Jobs by their keys."""
+
+    def add(self, job: Job) -> str:
+        self[job.key] = job
+        return job.key
+
+
+class Outcome(msgspec.Struct, frozen=True, omit_defaults=True):
+    """A job's answer, or why there is none."""
+
+    key: str
+    seconds: float = 0.0
+    answer: Any = None
+    error: str | None = None
+    was_killed: bool = False
+    """Its process was ended from outside, so the job deserves another try."""
+    warnings: tuple[str, ...] = ()

@@ -1,0 +1,149 @@
+"""Instances and users' functions, packed for another process, each with a fingerprint."""
+
+import ast
+import hashlib
+import importlib.util
+import io
+import pickle
+import site
+import sys
+import sysconfig
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import ExitStack
+from functools import cache
+from pathlib import Path
+from types import FunctionType, ModuleType
+from typing import Any
+
+import cloudpickle  # type: ignore[import-untyped]
+import msgspec
+
+from obp_core.model.errors import InputError
+from obp_core.model.instance import Instance
+
+_OURS = ("obp_core", "heuristics", "obp_models")
+
+Sources = Mapping[str, bytes]
+"""Python files by their path from the import root."""
+
+
+class Payload:
+    """A pickled value. Its fingerprint changes whenever the value or the code behind it does."""
+
+    def __init__(self, content: bytes, fingerprint: str) -> None:
+        self.content, self.fingerprint = content, fingerprint
+
+    def open(self) -> Any:
+        return pickle.loads(self.content)
+
+
+def digest(*parts: bytes) -> str:
+    return hashlib.sha256(b"".join(hashlib.sha256(p).digest() for p in parts)).hexdigest()[:32]
+
+
+@cache
+def own_fingerprint() -> str:
+    """Stands for obp's code, which changes more often than its version."""
+    root = Path(__file__).parents[3]
+    files = sorted(file for package in _OURS for file in (root / package).rglob("*.py"))
+    return digest(*(file.read_bytes().replace(b"\r\n", b"\n") for file in files))
+
+
+def pack_instance(instance: Instance) -> Payload:
+    return Payload(pickle.dumps(instance), digest(msgspec.json.encode(instance)))
+
+
+def pack_code(value: Any, home: str | None) -> tuple[Payload, Sources]:
+    """A value that may hold functions, and the user's own modules that they need.
+
+    `home` is the module of the main function, which counts even if it is installed.
+    """
+    pickler = _NotingPickler(stream := io.BytesIO())
+    with ExitStack() as registrations:
+        if home in sys.modules and not _is_importable(home):
+            cloudpickle.register_pickle_by_value(sys.modules[home])
+            registrations.callback(cloudpickle.unregister_pickle_by_value, sys.modules[home])
+        try:
+            pickler.dump(value)
+        except Exception as error:  # pickling runs the objects' own code
+            raise InputError(
+                f"cannot be sent to a worker: {error}; put it in a module and name it as "
+                "module:function"
+            ) from None
+    sources = _sources([*pickler.modules, home or ""])
+    home_file = _file_of(home) if home and _is_importable(home) else None
+    code = [*(sources[path] for path in sorted(sources)), *map(Path.read_bytes, home_file or ())]
+    return Payload(stream.getvalue(), digest(stream.getvalue(), *code)), sources
+
+
+class _NotingPickler(cloudpickle.Pickler):  # type: ignore[misc]
+    """Notes which modules the pickle refers to."""
+
+    def __init__(self, stream: io.BytesIO) -> None:
+        super().__init__(stream)
+        self.modules: set[str] = set()
+
+    def reducer_override(self, value: Any) -> Any:
+        if isinstance(value, ModuleType):
+            self.modules.add(value.__name__)
+        elif isinstance(value, FunctionType | type):
+            self.modules.add(value.__module__ or "")
+        return super().reducer_override(value)
+
+
+def _sources(modules: Iterable[str]) -> dict[str, bytes]:
+    """These modules and all that they import, as far as they are the user's own."""
+    sources = {}
+    waiting, seen = list(modules), {""}
+    while waiting:
+        module = waiting.pop()
+        if module in seen or not _is_users(module.partition(".")[0]):
+            continue
+        seen.add(module)
+        parent = module.rpartition(".")[0]
+        waiting.append(parent)
+        for file in _file_of(module):
+            is_package = file.name == "__init__.py"
+            path = module.replace(".", "/") + ("/__init__.py" if is_package else ".py")
+            sources[path] = file.read_bytes()
+            waiting += _imports(sources[path], module if is_package else parent)
+    return sources
+
+
+def _imports(source: bytes, package: str) -> Iterator[str]:
+    try:
+        for node in ast.walk(ast.parse(source)):
+            if isinstance(node, ast.Import):
+                yield from (alias.name for alias in node.names)
+            elif isinstance(node, ast.ImportFrom) and (package or not node.level):
+                base = importlib.util.resolve_name("." * node.level + (node.module or ""), package)
+                yield from (base, *(f"{base}.{alias.name}" for alias in node.names))
+    except (SyntaxError, ImportError):  # the run that imports this module reports it
+        return
+
+
+def _file_of(module: str) -> list[Path]:
+    """The module's Python file, if it has one."""
+    try:
+        spec = importlib.util.find_spec(module)
+    except Exception:  # the name is not a module's, or its package fails to import
+        return []
+    file = Path(spec.origin or "") if spec else Path()
+    return [file] if file.suffix == ".py" and file.is_file() else []
+
+
+def _is_users(package: str) -> bool:
+    if package in (*_OURS, *sys.stdlib_module_names) or not _is_importable(package):
+        return False
+    installed = [*site.getsitepackages(), site.getusersitepackages(), sysconfig.get_path("purelib")]
+    spec = importlib.util.find_spec(package)
+    places = [spec.origin, *(spec.submodule_search_locations or ())] if spec else []
+    return not any(Path(p).is_relative_to(root) for p in places if p for root in installed)
+
+
+def _is_importable(module: str) -> bool:
+    """Whether a new process would find it. A script or a notebook is found by no name."""
+    package = module.partition(".")[0]
+    if package in ("", "__main__"):
+        return False
+    return any(finder.find_spec(package, None) for finder in sys.meta_path)

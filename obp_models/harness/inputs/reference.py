@@ -1,0 +1,163 @@
+"""A CSV file of best-known total distances."""
+
+import csv
+import io
+import logging
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import msgspec
+
+from obp_core.formats.files import FilePath, read_text, require_unicode
+from obp_core.formats.reading import read
+from obp_core.model.checks import non_negative
+from obp_core.model.errors import InputError, located, some
+from obp_core.routing.policies import policy_named
+from obp_models.harness.inputs.samples import Sample
+from obp_models.harness.inputs.settings import LIMITS
+
+logger = logging.getLogger("obp")
+
+_REQUIRED = ("instance", "routing", "best_known")
+_COLUMNS = (*_REQUIRED, "proven", "lower_bound")
+_YES, _NO = ("true", "yes", "y", "1"), ("false", "no", "n", "0", "")
+_MISSING = ("", "-", "na", "n/a", "#n/a", "nan", "null", "none")
+
+
+class Known(msgspec.Struct, frozen=True):
+    """What is published about one instance under one policy."""
+
+    value: float
+    is_proven: bool = False
+    lower_bound: float | None = None
+
+    @property
+    def bound(self) -> float | None:
+        return self.value if self.is_proven else self.lower_bound
+
+
+def known_values(
+    reference: FilePath | None,
+    samples: Sequence[Sample],
+    routings: Sequence[str],
+    objective: str,
+    reading: Mapping[str, Any],
+) -> dict[tuple[str, str], Known]:
+    """The values that hold for these samples as they are read, by name and policy."""
+    if reference is None:
+        return {}
+    if objective != "distance":
+        logger.warning(
+            "%s is not used: it holds distances, not values of %s.", reference, objective
+        )
+        return {}
+    values, known, altered = read_reference(reference), {}, []
+    for sample in samples:
+        file = sample.file.resolve() if sample.file else Path()
+        listed = {(sample.name, r): values[file, r] for r in routings if (file, r) in values}
+        if listed and not _is_as_published(sample, reading):
+            altered.append(sample.name)
+        else:
+            known.update(listed)
+    if altered:
+        message = "%s is not used for %s: it holds for the files' own carts and geometry."
+        logger.warning(message, reference, some(altered, 3))
+    names = [s.name for s in samples if any((s.name, r) not in known for r in routings)]
+    if missing := [name for name in names if name not in altered]:
+        message = "%s lacks values for %s, so the best run counts. Its paths start at its folder."
+        logger.warning(message, reference, some(missing, 3))
+    return known
+
+
+def _is_as_published(sample: Sample, reading: Mapping[str, Any]) -> bool:
+    plain = {k: v for k, v in reading.items() if k not in (*LIMITS, "henn_geometry")}
+    if plain == reading or sample.file is None:
+        return True
+    try:
+        return read(sample.file, **plain) == sample.instance
+    except InputError:  # the file has no cart of its own
+        return False
+
+
+def read_reference(path: FilePath) -> dict[tuple[Path, str], Known]:
+    """The values by file and policy. Files are named by their path from the reference's folder."""
+    folder = Path(path).parent
+    values: dict[tuple[Path, str], Known] = {}
+    with located(path):
+        text = "" if _is_empty(Path(path)) else read_text(Path(path))
+        require_unicode(text)
+        for line, row, separator in _rows(text):
+            with located(f"line {line}"):
+                if not row["instance"] or "\0" in row["instance"]:
+                    raise InputError("names no instance")
+                file = (folder / row["instance"].replace("\\", "/")).resolve()
+                key, known = (file, policy_named(row["routing"])), _known(row, separator)
+                if known is not None and values.setdefault(key, known) != known:
+                    raise InputError(f"{row['instance']} has other values further up")
+    return values
+
+
+def _is_empty(file: Path) -> bool:
+    """`read_text` would speak of orders."""
+    return file.is_file() and file.stat().st_size == 0
+
+
+def _rows(text: str) -> Iterator[tuple[int, dict[str, str], str]]:
+    """The rows under the header, which may have a title above it and any usual separator."""
+    for separator in ",;\t|":
+        reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+        try:
+            rows = [(reader.line_num, [cell.strip() for cell in row]) for row in reader]
+        except csv.Error as error:
+            raise InputError(f"line {reader.line_num}: {error}") from None
+        for place, (line, cells) in enumerate(rows[:20]):
+            header = [re.sub(r"[\s-]+", "_", cell.lower()) for cell in cells]
+            if not set(_REQUIRED) <= set(header):
+                continue
+            if any(header.count(name) > 1 for name in _COLUMNS):
+                raise InputError(f"line {line}: a column's name appears twice")
+            for line, row in _under(header, rows[place + 1 :]):
+                yield line, row, separator
+            return
+    raise InputError(f"line 1: expected a header with the columns {', '.join(_REQUIRED)}")
+
+
+def _under(
+    header: list[str], rows: list[tuple[int, list[str]]]
+) -> Iterator[tuple[int, dict[str, str]]]:
+    needed = 1 + max(place for place, name in enumerate(header) if name in _COLUMNS)
+    for line, cells in rows:
+        if not any(cells) or cells[0].startswith("#"):
+            continue
+        if len(cells) < needed or any(cells[len(header) :]):
+            raise InputError(f"line {line}: has {len(cells)} values for {len(header)} columns")
+        yield line, dict(zip(header, cells, strict=False))
+
+
+def _known(row: dict[str, str], separator: str) -> Known | None:
+    value, bound = (
+        _number(name, row.get(name, ""), separator) for name in ("best_known", "lower_bound")
+    )
+    proven = row.get("proven", "").lower()
+    if proven not in _YES + _NO:
+        raise InputError(f"proven must be true or false, not {row['proven']!r}")
+    if value is not None and bound is not None and bound > value * (1 + 1e-6) + 0.005:
+        raise InputError(f"lower_bound {bound:.10g} exceeds best_known {value:.10g}")
+    return None if value is None else Known(value, proven in _YES, bound)
+
+
+def _number(name: str, text: str, separator: str) -> float | None:
+    if text.lower() in _MISSING:
+        return None
+    thousands = "[.,]" if separator == ";" else ","
+    if re.fullmatch(rf"[1-9]\d{{0,2}}{thousands}\d{{3}}", text):
+        raise InputError(
+            f"{name} {text!r} is ambiguous; write no thousands separator, or a fourth decimal"
+        )
+    try:
+        number = float(text.replace(",", "."))
+    except ValueError:
+        raise InputError(f"{name} must be a plain number, not {text!r}") from None
+    return non_negative(name, number)

@@ -1,0 +1,88 @@
+"""The arguments that a comparison and a study share, checked before anything runs."""
+
+import contextlib
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from obp_core.model.checks import positive, whole
+from obp_core.model.errors import InputError, NoPlanError, located, unknown
+from obp_core.model.objectives import OBJECTIVES
+from obp_core.routing.policies import POLICIES, policy_named
+from obp_models.api.answer import version_of, versions
+from obp_models.api.problems import make_problem
+from obp_models.harness.inputs.methods import split
+from obp_models.harness.inputs.samples import Sample
+
+LIMITS = ("capacity", "max_orders", "max_volume")
+_PICKING = ("pickers", "speed", "pick_time", "setup_time")
+
+
+def problem(objective: str, *values: float | None) -> dict[str, Any]:
+    """The arguments of `make_problem` that are set, given the limits and then the picking."""
+    if objective not in OBJECTIVES:
+        raise unknown("objective", objective, OBJECTIVES)
+    return given(objective=objective, **dict(zip((*LIMITS, *_PICKING), values, strict=True)))
+
+
+def chosen(kind: str, names: str | Iterable[str], choices: Sequence[str]) -> list[str]:
+    listed = list(dict.fromkeys(split(names)))
+    if not listed:
+        raise InputError(f"name at least one {kind}")
+    for name in listed:
+        if name not in choices:
+            raise unknown(kind, name, choices)
+    return listed
+
+
+def routings_of(names: str | Iterable[str]) -> list[str]:
+    return chosen("routing policy", map(policy_named, split(names)), POLICIES)
+
+
+def seeds_of(seeds: int | Iterable[int]) -> list[int]:
+    listed = seeds if isinstance(seeds, Iterable) else range(whole("--seeds", seeds))
+    if distinct := list(dict.fromkeys(whole("a seed", seed, least=0) for seed in listed)):
+        return distinct
+    raise InputError("give at least one seed")
+
+
+def seconds_of(time_limit: float | None) -> float:
+    is_open_ended = time_limit is None or time_limit == math.inf
+    return math.inf if is_open_ended else positive("the time limit", time_limit)
+
+
+def given(**options: Any) -> dict[str, Any]:
+    return {name: value for name, value in options.items() if value is not None}
+
+
+def reading(setting: Mapping[str, Any], read_options: Mapping[str, Any] | None) -> dict[str, Any]:
+    """The arguments of `read`: a file without limits of its own needs the cart's."""
+    return given(**{**(read_options or {}), **{k: setting[k] for k in LIMITS if k in setting}})
+
+
+def checked(samples: Sequence[Sample], setting: Mapping[str, Any]) -> dict[str, Any]:
+    """The setting, which every instance takes, with 2 and 2.0 as the same value."""
+    for sample in samples:
+        with located(sample.name), contextlib.suppress(NoPlanError):  # its rows will say so
+            make_problem(sample.instance, **setting)
+    return {k: v if isinstance(v, str) else float(v) for k, v in setting.items()}
+
+
+def described(options: Mapping[str, Any]) -> dict[str, str]:
+    """The settings as a report lists them."""
+    packages = ("obp", "highspy", "numba", "pyomo", "scipy")
+    used = {"python": versions()["python"], **{name: version_of(name) for name in packages}}
+    listed = {**options, "versions": [f"{name} {version}" for name, version in used.items()]}
+    return {
+        name.replace("_", " "): _text(value)
+        for name, value in listed.items()
+        if value is not None and value != {}
+    }
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, Mapping):
+        return ", ".join(f"{key}: {_text(inner)}" for key, inner in value.items())
+    if isinstance(value, list | tuple):
+        return ", ".join(map(_text, value))
+    return f"{value:.10g}" if isinstance(value, float) else str(value)

@@ -1,0 +1,1 @@
+"""`study`: every formulation on every instance, with each solver."""

@@ -1,0 +1,51 @@
+"""The largest value among the orders of a batch, without a big M."""
+
+from bisect import bisect_left
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import pyomo.core as pyo
+
+
+class Maximum:
+    """One variable per distinct value, which says that the batch reaches at least that far.
+
+    `demands` gives each order's value and the expression that is 1 when it applies. Values up
+    to `sure` are reached whenever the batch is open, so they need no variable.
+    """
+
+    def __init__(
+        self, block: Any, is_open: Any, demands: Mapping[int, tuple[float, Any]], sure: float = 0.0
+    ) -> None:
+        self.is_open, self.sure = is_open, sure
+        self.demands = {i: demand for i, demand in demands.items() if demand[0] > sure}
+        self.rungs = sorted({value for value, _ in self.demands.values()})
+        self.reached = block.reached = pyo.Var(range(len(self.rungs)), bounds=(0, 1))
+
+        @block.Constraint(list(self.demands))
+        def reach_each_order(_: Any, i: int) -> Any:
+            value, applies = self.demands[i]
+            return applies <= self.at_least(value)
+
+        @block.Constraint(range(len(self.rungs)))
+        def climb_in_turn(_: Any, rung: int) -> Any:
+            return self.reached[rung] <= (self.reached[rung - 1] if rung else is_open)
+
+    def at_least(self, value: float) -> Any:
+        """An expression that is 1 if the batch reaches this positive value."""
+        if value <= self.sure:
+            return self.is_open
+        rung = bisect_left(self.rungs, value)
+        return self.reached[rung] if rung < len(self.rungs) else 0
+
+    def top(self, cost: Callable[[float], float] = float) -> Any:
+        """The cost of the largest value reached, for a cost that never falls."""
+        costs = [cost(value) for value in (self.sure, *self.rungs)]
+        rises = ((costs[rung + 1] - costs[rung]) * self.reached[rung] for rung in self.reached)
+        return costs[0] * self.is_open + pyo.quicksum(rises)
+
+    def start(self) -> None:
+        applying = (value for value, applies in self.demands.values() if pyo.value(applies) > 0.5)
+        top = max(applying, default=self.sure)
+        for rung, value in enumerate(self.rungs):
+            self.reached[rung].value = int(value <= top)

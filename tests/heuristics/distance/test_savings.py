@@ -1,0 +1,107 @@
+from itertools import combinations
+
+import numpy as np
+import pytest
+
+import obp_models as obp
+from heuristics.local_search.plans import in_blocks
+from tests.oracles import fits, length_of
+from tests.samples import of_picks, plan_of, random_instance
+
+
+def saving_of(instance, routing, first, second, formula=lambda a, b, both: a + b - both):
+    if not fits(instance, first + second):
+        return 0
+    return formula(*(length_of(instance, b, routing) for b in (first, second, first + second)))
+
+
+def merge_greedily(instance, routing, *formula):
+    plan = [[order] for order in range(len(instance.orders))]
+    while len(plan) > 1:
+        pairs = combinations(plan, 2)
+        saving, first, second = max((saving_of(instance, routing, *p, *formula), *p) for p in pairs)
+        if saving <= 1e-9:
+            break
+        plan = [batch for batch in plan if batch not in (first, second)] + [first + second]
+    return plan
+
+
+def join_pairs(instance, routing):
+    batch_of = {order: [order] for order in range(len(instance.orders))}
+    pairs = [(saving_of(instance, routing, [i], [j]), i, j) for i, j in combinations(batch_of, 2)]
+    for saving, i, j in sorted(pairs, reverse=True):
+        first, second = batch_of[i], batch_of[j]
+        is_open = first != second and min(len(first), len(second)) == 1
+        if saving > 1e-9 and is_open and fits(instance, first + second):
+            batch_of |= dict.fromkeys(first + second, first + second)
+    return [batch for order, batch in batch_of.items() if order == batch[0]]
+
+
+def fill_carts(instance, routing):
+    plan, left = [], [[order] for order in range(len(instance.orders))]
+    while True:
+        pairs = [(saving_of(instance, routing, *pair), *pair) for pair in combinations(left, 2)]
+        saving, batch, order = max(pairs, default=(0, None, None))
+        if saving <= 1e-9:
+            return plan + left
+        left.remove(batch)
+        while saving > 1e-9:
+            left.remove(order)
+            batch = batch + order
+            options = [(saving_of(instance, routing, batch, other), other) for other in left]
+            saving, order = max(options, default=(0, None))
+        plan.append(batch)
+
+
+def without_ties(seed):
+    """Every order visits every aisle, so that no two savings under `return` are equal."""
+    rng = np.random.default_rng(seed)
+    orders = [[(k, rng.uniform(0, 47), 1, rng.uniform(0, 1)) for k in range(10)] for _ in range(14)]
+    return of_picks(*orders, capacity=18)
+
+
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize(
+    ("method", "reference"),
+    [
+        ("savings", join_pairs),
+        ("savings-2", merge_greedily),
+        ("savings-bk", lambda *args: merge_greedily(*args, lambda a, b, both: 1 - both / (a + b))),
+        ("savings-equal", fill_carts),
+    ],
+)
+def test_each_method_equals_its_plain_description(method, reference, seed):
+    instance = without_ties(seed)
+    result = obp.solve(instance, routing="return", method=method)
+    assert plan_of(instance, result) == sorted(map(sorted, reference(instance, "return")))
+
+
+def test_paessens_takes_the_best_of_its_grid():
+    instance = without_ties(9)
+    plans = [
+        merge_greedily(instance, "return", lambda a, b, c, x=x, y=y: a + b - x * c + y * abs(a - b))
+        for x in (0.7, 1.4)
+        for y in (0, 0.7)
+    ]
+    best = min(sum(length_of(instance, batch, "return") for batch in plan) for plan in plans)
+    params = {"step": 0.7, "alpha_max": 1.4, "beta_max": 0.7}
+    result = obp.solve(instance, routing="return", method="savings-paessens", params=params)
+    assert result.objective == pytest.approx(best)
+    assert obp.solve(instance, method="savings-paessens").statistics["iterations"] == 420
+
+
+def test_fcfs_never_returns_to_an_earlier_cart():
+    instance = of_picks(*([(0, 1, units)] for units in (3, 3, 1, 2)), capacity=4)
+    result = obp.solve(instance, method="fcfs")
+    assert plan_of(instance, result) == [[0], [1, 2], [3]]
+    assert (result.status, result.lower_bound, result.gap) == ("feasible", None, None)
+
+
+@pytest.mark.parametrize("is_stopped", [False, True])
+def test_blocks_cover_every_order_even_after_a_stop(is_stopped):
+    problem = obp.Problem(random_instance(1, size=25))
+    run = obp.Run(problem)
+    run.halt[0] = is_stopped
+    plan = in_blocks(problem, run, lambda packed, orders: orders, size=10)
+    assert problem.is_feasible(plan)
+    assert (len(plan) < 25) == is_stopped

@@ -1,0 +1,105 @@
+import random
+
+import numpy as np
+import pytest
+
+import obp_models as obp
+from obp_models.columns.pricer import Pairs, Pricer
+from obp_models.columns.prices import Duals, prices_for, reduced_costs
+from obp_models.columns.pricing import PricingLimits
+from obp_models.columns.sets import Columns, Rows, batches_of, sets_of
+from tests.oracles import duration_of, feasible_batches
+from tests.samples import random_instance
+
+SIZE = 10
+GO = np.zeros(1, np.bool_)
+
+
+def random_node(rng, scale):
+    """Duals of any size, capacity cuts, branches on counts, subset-row cuts and pair decisions."""
+    kinds = [rng.choice([(1, 1), (1, -1), (2, -1)]) for _ in range(rng.choice([0, 4, 12, 70]))]
+    sets = [
+        rng.sample(range(SIZE), 3 if least == 2 else rng.randint(1, SIZE)) for least, _ in kinds
+    ]
+    least, sign = np.array(kinds, int).reshape(-1, 2).T.copy()
+    rows = Rows(sets_of(sets, SIZE), least, sign * 1.0, np.ones(len(sets)), least > 0)
+    duals = Duals(
+        np.array([rng.uniform(-0.3, 1) * scale for _ in range(SIZE)]),
+        sign * np.array([rng.choice([0, rng.random()]) * scale / 3 for _ in sets]),
+    )
+    together, apart = (
+        tuple(tuple(rng.sample(range(SIZE), 2)) for _ in range(rng.randint(0, 2))) for _ in range(2)
+    )
+    return sets, rows, duals, Pairs(together, apart)
+
+
+@pytest.mark.parametrize("seed", range(120))
+def test_pricing_equals_enumeration(seed):
+    rng, routing = random.Random(seed), obp.POLICIES[seed % 6]
+    instance = random_instance(seed // 6, size=SIZE)
+    problem = obp.Problem(instance, routing)
+    sets, rows, duals, pairs = random_node(rng, problem.single_lengths.mean())
+    expected = {
+        batch: length
+        - sum(duals.orders[order] for order in batch)
+        - sum(
+            y
+            for y, s, k in zip(duals.rows, sets, rows.least, strict=True)
+            if len(batch & {*s}) >= k
+        )
+        for batch, length in feasible_batches(instance, routing).items()
+        if all((i in batch) == (j in batch) for i, j in pairs.together)
+        and not any({i, j} <= batch for i, j in pairs.apart)
+    }
+    pricer = Pricer(problem, pairs)
+    threshold = np.quantile(list(expected.values()), rng.choice([0.05, 0.3, 0.9])) + 1e-7
+
+    every = pricer.every(duals, rows, PricingLimits(), GO, threshold, 2**SIZE)
+    found = list(map(frozenset, batches_of(every.columns.sets, SIZE)))
+    assert every.is_complete and len(found) == len(set(found))
+    below = {batch: value for batch, value in expected.items() if value < threshold}
+    assert dict(zip(found, every.reduced, strict=True)) == pytest.approx(below)
+
+    best = pricer.best(duals, rows, PricingLimits(), GO, threshold)
+    assert best.is_complete and best.reduced.min() == pytest.approx(min(expected.values()))
+
+    per_order = prices_for(sets_of([[order] for order in range(SIZE)], SIZE), duals, rows)
+    again = reduced_costs(Columns.of(problem, [list(batch) for batch in found]), per_order)
+    assert again == pytest.approx(every.reduced)
+
+
+def test_a_search_that_is_greedy_full_or_stopped_does_not_claim_to_be_complete():
+    problem = obp.Problem(obp.generate("oncan-2", SIZE))
+    _, rows, duals, _ = random_node(random.Random(0), 200)
+    arguments, pricer = (duals, rows, PricingLimits()), Pricer(problem)
+    assert pricer.best(*arguments, GO, 0.0).is_complete
+    assert not pricer.best(*arguments, GO, 0.0, is_greedy=True).is_complete
+    assert not pricer.best(*arguments, ~GO, 0.0).is_complete
+    assert not pricer.every(*arguments, GO, np.inf, most=5).is_complete
+
+
+@pytest.mark.parametrize("seed", range(36))
+def test_pricing_under_a_clock_equals_enumeration(seed):
+    """Even seeds have a limit on time, as in a wave; odd ones a table of costs by duration."""
+    rng, routing = random.Random(seed), obp.POLICIES[seed % 6]
+    instance = random_instance(seed // 3, size=SIZE)
+    problem, lengths = obp.Problem(instance, routing), feasible_batches(instance, routing)
+    times = {b: duration_of(instance, b, length, (2, 3, 1)) for b, length in lengths.items()}
+    longest = np.quantile(list(times.values()), rng.uniform(0.3, 0.9)) + 1e-6
+    table = np.cumsum([rng.expovariate(0.3) for _ in range(int(longest) + 1)][: seed % 2 * 999])
+    _, rows, duals, _ = random_node(rng, 200)
+    duals = duals._replace(
+        orders=duals.orders + 100 * problem.packed.units[:-1], rows=0 * duals.rows
+    )
+    expected = {
+        batch: (table[int(times[batch])] if len(table) else length)
+        - duals.orders[list(batch)].sum()
+        for batch, length in lengths.items()
+        if times[batch] <= longest
+    }
+    threshold = np.quantile(list(expected.values()), 0.1) + 1e-7
+    tariff = PricingLimits(0.5, 3.0, 1.0, longest, table)
+    every = Pricer(problem).every(duals, rows, tariff, GO, threshold, 2**SIZE)
+    found = map(frozenset, batches_of(every.columns.sets, SIZE))
+    below = {batch: value for batch, value in expected.items() if value < threshold}
+    assert dict(zip(found, every.reduced, strict=True)) == pytest.approx(below)
