@@ -1,25 +1,49 @@
-"""The objectives' names, their default clocks, and the limits of a wave."""
+"""The table of objectives: what each one measures, and which rules come with it."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 from obp_core.model.instance import Instance, Timing
 
-OBJECTIVES = ("distance", "minmax", "tardiness")
-ONLINE_OBJECTIVES = ("completion", "turnover")
 
-# The values of the papers that introduced each problem.
-_ONLINE = Timing(speed=48, pick_time=1 / 6, setup_time=3)
-DEFAULT_TIMING = {
-    "minmax": Timing(speed=1, pick_time=1, setup_time=0),
-    "tardiness": Timing(speed=20, pick_time=1 / 6, setup_time=3),
-    "completion": _ONLINE,
-    "turnover": _ONLINE,
+class Objective(NamedTuple):
+    """What other modules ask about an objective, so that none has to test its name."""
+
+    measure: str
+    """The attribute of a `Solution` that is the objective's value."""
+    timing: Timing | None = None
+    """The default clock, from the paper that introduced the problem. None without a timetable."""
+    is_wave: bool = False
+    """Whether each picker takes at most one batch, under the limits of `as_wave`."""
+    has_due_dates: bool = False
+    is_online: bool = False
+    """Whether orders arrive during the shift."""
+
+    @property
+    def is_timed(self) -> bool:
+        """Whether batches have a picker, a start and an end."""
+        return self.timing is not None
+
+    @property
+    def lists_orders(self) -> bool:
+        """Whether a solution states when each order is complete."""
+        return self.has_due_dates or self.is_online
+
+
+OBJECTIVE = {
+    "distance": Objective("distance"),
+    "minmax": Objective("completion_time", Timing(1, 1, 0), is_wave=True),
+    "tardiness": Objective("tardiness", Timing(20, 1 / 6, 3), has_due_dates=True),
+    "completion": Objective("completion_time", Timing(48, 1 / 6, 3), is_online=True),
+    "turnover": Objective("max_turnover", Timing(48, 1 / 6, 3), is_online=True),
 }
+OBJECTIVES = tuple(name for name, row in OBJECTIVE.items() if not row.is_online)
+ONLINE_OBJECTIVES = tuple(name for name, row in OBJECTIVE.items() if row.is_online)
 
 
 def timing_for(instance: Instance, objective: str) -> Timing:
     """The instance's timing, with the objective's defaults where it has none."""
-    return instance.timing.over(DEFAULT_TIMING[objective])
+    return instance.timing.over(OBJECTIVE[objective].timing or Timing())
 
 
 def as_wave(

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from obp_core.model.checks import tidy
 from obp_core.model.errors import InputError
 from obp_core.model.instance import Instance, Timing
+from obp_core.model.objectives import OBJECTIVE
 
 
 @dataclass(frozen=True)
@@ -68,13 +69,14 @@ class Solution:
     @property
     def value(self) -> float:
         """The objective's value."""
-        if self.objective == "distance":
-            return self.distance
-        if self.objective == "tardiness":
-            late = [order for order in self.orders if order.tardiness]
-            total = math.fsum(order.completion - (order.due or 0) for order in late)
-            return _difference(total, max((order.completion for order in late), default=0.0))
-        return self.max_turnover if self.objective == "turnover" else self.completion_time
+        return float(getattr(self, OBJECTIVE[self.objective].measure))
+
+    @property
+    def tardiness(self) -> float:
+        """The total over all orders."""
+        late = [order for order in self.orders if order.tardiness]
+        total = math.fsum(order.completion - (order.due or 0) for order in late)
+        return _difference(total, max((order.completion for order in late), default=0.0))
 
     @property
     def distance(self) -> float:

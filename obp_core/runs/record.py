@@ -7,6 +7,7 @@ from typing import Any
 
 from obp_core.jit.clock import now
 from obp_core.model.errors import VerificationError
+from obp_core.model.objectives import OBJECTIVE
 from obp_core.model.result import Progress
 from obp_core.runs.problem import Plan, Problem
 
@@ -17,6 +18,8 @@ _BOUND_NOISE = 1e-7
 
 
 class Record:
+    """The incumbent, the best bound, and the trace of both. Safe to use from any thread."""
+
     def __init__(self, problem: Problem, relaxes: "Record | None" = None) -> None:
         self.problem, self._relaxes = problem, relaxes
         self.started = now()
@@ -37,7 +40,7 @@ class Record:
             if objective >= self.objective * (1 - 1e-12):
                 return False
             self.plan, self.objective = plan, objective
-            if objective == 0 and self.problem.objective == "tardiness":
+            if objective == 0 and OBJECTIVE[self.problem.objective].has_due_dates:
                 self.bound = 0.0
             self._note()
         return True

@@ -16,7 +16,7 @@ import numpy as np
 from obp_core.model.checks import tidy, whole
 from obp_core.model.errors import InputError, NoPlanError, some
 from obp_core.model.instance import Instance
-from obp_core.model.objectives import timing_for
+from obp_core.model.objectives import OBJECTIVE, timing_for
 from obp_core.model.solution import Solution, completions_of
 from obp_core.routing.batches import route_batch
 from obp_core.runs.problem import Plan, Problem
@@ -89,7 +89,8 @@ class TimedProblem(Problem):
             replace(batch, picker=picker, start=tidy(start), end=tidy(start + duration))
             for batch, (picker, start), duration in slots
         )
-        orders = completions_of(self.instance, batches) if self.objective == "tardiness" else ()
+        lists_orders = OBJECTIVE[self.objective].lists_orders
+        orders = completions_of(self.instance, batches) if lists_orders else ()
         return Solution(batches, self.routing, self.objective, self.pickers, self.timing, orders)
 
 
@@ -142,6 +143,15 @@ class TardinessProblem(TimedProblem):
 
     def arranged(self, plan: Plan) -> Plan:
         return plan
+
+    def last_start(self, ceiling: float) -> float:
+        """A time after which some optimal plan starts no batch, if it is at most `ceiling` late."""
+        one_by_one = self.single_durations.sum() / self.pickers * (1 + 1e-9)
+        return max(float(min(one_by_one, self.due.max() + ceiling * (1 + 1e-9))), 0.0)
+
+    def without_noise(self, bound: float) -> float:
+        """The bound less its rounding errors, which are as large as those of the times."""
+        return max(bound - 1e-11 * float(self.single_durations.sum()), 0.0)
 
     def ends(self, plan: Sequence[Sequence[int]]) -> Floats:
         """When each batch is complete."""

@@ -1,4 +1,5 @@
 import obp_models as obp
+from obp_core.model.objectives import OBJECTIVE
 from obp_models.cli import options as shared
 from obp_models.cli.groups import grouped
 from obp_models.cli.output import print_table
@@ -27,7 +28,7 @@ def bounds(
         setup_time=setup_time,
         **source.limits,
     )
-    if objective == "minmax":
+    if OBJECTIVE[objective].is_wave:
         values = obp.minmax_bounds(problem, time_limit)
     else:
         values = {

@@ -15,7 +15,7 @@ from obp_core.model.checks import positive
 from obp_core.model.errors import InputError
 from obp_core.runs.problem import Plan
 from obp_core.runs.timed import TardinessProblem
-from obp_models.exact.tardiness.network import Network, last_start
+from obp_models.columns.time_network import Network
 from obp_models.milp.partitioning import all_batches
 from obp_models.milp.specification import Model, ModelSpecification, OutOfTime
 
@@ -46,7 +46,7 @@ class TimeIndexed(ModelSpecification):
         super().__init__(problem)
         self.step = default_step(problem) if step is None else positive("step", step)
         self.batches = all_batches(problem, "the time-indexed model", "column-generation")
-        slots, starts = last_start(problem, ceiling) / self.step + 1, None
+        slots, starts = problem.last_start(ceiling) / self.step + 1, None
         if slots <= min(_MAX_SLOTS, _MAX_CANDIDATES / len(self.batches)):
             self.network = Network(problem, self.batches, self.step, ceiling)
             if prizes is not None:

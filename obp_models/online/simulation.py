@@ -15,6 +15,7 @@ from obp_core.model.instance import Instance, Timing
 from obp_core.model.result import Progress, Result
 from obp_core.model.site_instance import one_wave
 from obp_core.model.solution import Batch, Solution, completions_of
+from obp_core.runs.budget import new_run
 from obp_core.runs.record import OPTIMALITY_TOLERANCE
 from obp_core.runs.run import Run
 from obp_core.runs.supervisor import supervise
@@ -22,7 +23,7 @@ from obp_core.verification.verify import verify
 from obp_models.api.answer import versions
 from obp_models.api.methods import MethodFunction, find_method
 from obp_models.api.params import bind
-from obp_models.api.solving import new_run, recordable
+from obp_models.api.solving import recordable
 from obp_models.online.dispatcher import HORIZON, Dispatcher
 from obp_models.online.events import departures
 from obp_models.online.hindsight import Hindsight

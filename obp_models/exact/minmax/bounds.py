@@ -5,10 +5,10 @@ from functools import partial
 
 from heuristics.minmax.search import search
 from obp_core.model.errors import InputError
+from obp_core.runs.budget import run_briefly
 from obp_core.runs.problem import Problem
 from obp_core.runs.run import Run
 from obp_core.runs.timed import MinMaxProblem
-from obp_models.api.solving import run_briefly
 from obp_models.exact.distance.start import MAX_ORDERS
 from obp_models.exact.minmax import simple
 from obp_models.exact.minmax.covering import Covering

@@ -17,7 +17,6 @@ from obp_models.columns.pricer import Pricer
 from obp_models.columns.prices import Duals
 from obp_models.columns.pricing import PricingLimits
 from obp_models.columns.sets import batches_of, sets_of, unpack_sets
-from obp_models.exact.tardiness.simple import without_noise
 from obp_models.exact.tree.cuts import batch_count_row
 from obp_models.solvers.matrix import Matrix
 
@@ -106,7 +105,7 @@ class TimeIndexedLp:
         for reduced in least.tolist() if apart else ():
             chain.append(min(chain[-1], chain[-apart] + reduced))
         loss = max(problem.size * least.min(), problem.pickers * chain[-1] if apart else -np.inf)
-        bound = without_noise(problem, float(prizes.sum() - problem.pickers * worth[0] + loss))
+        bound = problem.without_noise(float(prizes.sum() - problem.pickers * worth[0] + loss))
         if is_better := bound > self.bound:
             self.bound, self.prizes = bound, prizes
         return is_better

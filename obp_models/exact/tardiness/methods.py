@@ -17,9 +17,9 @@ from obp_core.runs.timed import TardinessProblem
 from obp_models.columns.pricer import feasible_batches
 from obp_models.columns.pricing import PricingLimits
 from obp_models.columns.sets import batches_of
+from obp_models.columns.time_network import Network
 from obp_models.exact.tardiness import sequencing
 from obp_models.exact.tardiness.column_generation import refinements
-from obp_models.exact.tardiness.network import Network, last_start
 from obp_models.exact.tardiness.simple import total_work_bound
 from obp_models.exact.tree.side_by_side import brief_search, side_by_side
 
@@ -82,7 +82,7 @@ def _prove_with(problem: TardinessProblem, orders: Ints, branches: bool, run: Ru
 def _bound(problem: TardinessProblem, branches: bool, run: Run) -> None:
     """After each refinement, the tree gets its turn with better prizes and more steps."""
     batches = _batches(problem, run) if branches else None
-    horizon = last_start(problem, run.objective)
+    horizon = problem.last_start(run.objective)
     if batches is None or horizon == 0:
         for _ in refinements(problem, run):
             run.count()

@@ -13,7 +13,7 @@ from obp_core.jit.intrinsics import halted
 from obp_core.runs.problem import Plan
 from obp_core.runs.run import Run
 from obp_models.columns.sets import sets_of
-from obp_models.exact.tardiness.network import Network
+from obp_models.columns.time_network import Network
 
 MAX_ORDERS = 62
 FOUND, EXHAUSTED, PAUSED = range(3)

@@ -13,14 +13,4 @@ def total_work_bound(problem: TardinessProblem) -> float:
     completions = np.sort(work, axis=0).cumsum(axis=0).max(axis=1) / problem.pickers
     deadlines = np.sort(np.maximum(problem.due, alone))
     bound = np.maximum(alone - problem.due, 0).sum() + np.maximum(completions - deadlines, 0).sum()
-    return without_noise(problem, float(bound))
-
-
-def without_noise(problem: TardinessProblem, bound: float) -> float:
-    """Tardiness is a difference of times, so its rounding errors are as large as theirs."""
-    return max(bound - 1e-11 * float(problem.single_durations.sum()), 0.0)
-
-
-def latest_start(problem: TardinessProblem) -> float:
-    """Some optimal plan starts no batch later: all orders on their own, shared by the pickers."""
-    return float(problem.single_durations.sum() / problem.pickers) * (1 + 1e-9)
+    return problem.without_noise(float(bound))

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 import obp_models as obp
+from obp_models.columns.time_network import Network
 from obp_models.exact.tardiness.column_generation import refinements
-from obp_models.exact.tardiness.network import Network
 from obp_models.exact.tardiness.sequencing import try_all_plans
 from obp_models.milp.partitioning import all_batches
 from tests.oracles import least_tardiness

@@ -9,7 +9,6 @@ import numpy as np
 from obp_core.jit.decorators import Floats, Ints
 from obp_core.runs.problem import Plan
 from obp_core.runs.timed import TardinessProblem
-from obp_models.exact.tardiness.simple import latest_start, without_noise
 
 
 class Network:
@@ -20,7 +19,7 @@ class Network:
         self.problem, self.step, self.ceiling = problem, step, ceiling
         self.durations = problem.durations(batches)
         self.lengths: Ints = (self.durations / step + 1e-10).astype(np.int64)
-        self.slots = int(last_start(problem, ceiling) / step) + 1
+        self.slots = int(problem.last_start(ceiling) / step) + 1
         self.members = np.full((max(map(len, batches)), len(batches)), -1)
         for number, batch in enumerate(batches):
             self.members[: len(batch), number] = batch
@@ -43,7 +42,7 @@ class Network:
     @property
     def bound(self) -> float:
         total = self.prizes.sum() + self.problem.pickers * self.onward[0]
-        return without_noise(self.problem, float(total))
+        return self.problem.without_noise(float(total))
 
     def starts(self, most: int) -> list[tuple[int, int, float]] | None:
         """Batch, slot and cost of the starts that a plan within the ceiling can have, if few."""
@@ -70,7 +69,3 @@ class Network:
     def _through(self, slot: int) -> Floats:
         after = self.onward[np.minimum(slot + self.lengths, self.slots)]
         return np.asarray(self.costs(slot) - self.batch_prizes + after)
-
-
-def last_start(problem: TardinessProblem, ceiling: float) -> float:
-    return max(min(latest_start(problem), float(problem.due.max()) + ceiling * (1 + 1e-9)), 0.0)
