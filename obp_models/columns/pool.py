@@ -1,4 +1,4 @@
-"""What the nodes of a tree learn about pricing, and share."""
+"""The column pool that all nodes of a tree share."""
 
 import numpy as np
 
@@ -12,6 +12,8 @@ _ENOUGH = 15_000
 
 
 class ColumnPool:
+    """Batches that are scanned before exact pricing, and the gap at which enumeration failed."""
+
     def __init__(self) -> None:
         self.columns: Columns | None = None
         """Batches that were cheap at the root. Scanning them is a heuristic, and proves nothing."""
@@ -23,14 +25,14 @@ class ColumnPool:
         pricer: Pricer,
         duals: Duals,
         rows: Rows,
-        tariff: PricingLimits,
+        limits: PricingLimits,
         gap: float,
         budget: int,
         run: Run,
     ) -> None:
-        """Take in ever dearer batches, until there are enough."""
+        """Enumerate batches up to a rising reduced cost, until the pool has enough."""
         for below in gap * 1.6 ** np.arange(-7.0, 1):
-            priced = pricer.every(duals, rows, tariff, run.halt, below, 5 * _ENOUGH, budget)
+            priced = pricer.every(duals, rows, limits, run.halt, below, 5 * _ENOUGH, budget)
             if priced.is_complete or self.columns is None:
                 self.columns = priced.columns
             if not priced.is_complete or len(priced.reduced) > _ENOUGH:

@@ -59,7 +59,7 @@ class Pricer:
             item=np.empty((depth, count), np.int64),
             cost=np.empty((depth, count)),
             gain=np.empty((depth, count)),
-            hope=np.empty((depth, count, 2)),
+            potential=np.empty((depth, count, 2)),
             knapsack=np.empty((depth, self.cells + 1, 2)),
             claimed=np.empty((depth, 0), np.uint64),
             claims=np.zeros(depth),
@@ -69,7 +69,7 @@ class Pricer:
         self,
         duals: Duals,
         rows: Rows,
-        tariff: PricingLimits,
+        limits: PricingLimits,
         halt: Flags,
         below: float,
         is_greedy: bool = False,
@@ -77,29 +77,29 @@ class Pricer:
     ) -> Priced:
         """Batches whose reduced cost is below a threshold, the least of all among them."""
         query = Query(below, False, is_greedy, budget)
-        return self._search(duals, rows, tariff, halt, query, len(self.items.sets))
+        return self._search(duals, rows, limits, halt, query, len(self.items.sets))
 
     def every(
         self,
         duals: Duals,
         rows: Rows,
-        tariff: PricingLimits,
+        limits: PricingLimits,
         halt: Flags,
         below: float,
         most: int,
         budget: int = _NO_BUDGET,
     ) -> Priced:
         """All batches whose reduced cost is below a threshold, unless there are too many."""
-        return self._search(duals, rows, tariff, halt, Query(below, True, False, budget), most)
+        return self._search(duals, rows, limits, halt, Query(below, True, False, budget), most)
 
     def _search(
-        self, duals: Duals, rows: Rows, tariff: PricingLimits, halt: Flags, query: Query, most: int
+        self, duals: Duals, rows: Rows, limits: PricingLimits, halt: Flags, query: Query, most: int
     ) -> Priced:
         items, depth = self.items, len(self._levels.size)
         prices = prices_for(items.sets, duals, rows)
         once, twice, claimed = np.zeros((3, depth, prices.once.shape[1]), np.uint64)
-        if tariff.longest < np.inf and not len(tariff.table):
-            tariff = tariff._replace(rate=self._rate(prices.prize, tariff))
+        if limits.longest < np.inf and not len(limits.table):
+            limits = limits._replace(rate=self._rate(prices.prize, limits))
         path = Path(
             sets=np.zeros((depth, items.sets.shape[1]), np.uint64),
             picks=np.zeros((depth, items.packed.picks.shape[1]), np.uint64),
@@ -113,15 +113,15 @@ class Pricer:
         found = Found(np.empty((most, items.sets.shape[1]), np.uint64), *np.empty((2, most)))
         levels = self._levels._replace(claimed=claimed)
         count, is_finished, routed = search_batches(
-            items, tariff, prices, query, path, levels, found, halt
+            items, limits, prices, query, path, levels, found, halt
         )
         sets, costs, reduced = (field[:count].copy() for field in found)
         columns = Columns(sets, costs)  # type: ignore[arg-type]
         return Priced(columns, reduced, is_finished and not query.is_greedy, routed)  # type: ignore[arg-type]
 
-    def _rate(self, prizes: Floats, tariff: PricingLimits) -> float:
+    def _rate(self, prizes: Floats, limits: PricingLimits) -> float:
         """The charge for time at which a full cart of the best items is worth least."""
-        size, times = self.problem.most_orders, tariff.per_unit * self.items.packed.units
+        size, times = self.problem.most_orders, limits.per_unit * self.items.packed.units
         spare = 1.15 * size * float(times.mean())
         if spare == 0:
             return 0.0
@@ -131,12 +131,12 @@ class Pricer:
 
 
 def feasible_batches(
-    problem: Problem, tariff: PricingLimits, most: int, halt: Flags
+    problem: Problem, limits: PricingLimits, most: int, halt: Flags
 ) -> Columns | None:
-    """Every batch that fits the cart and the tariff; None if there are more than `most`."""
+    """Every batch that fits the cart and the limits; None if there are more than `most`."""
     no_rows = Rows.of(pack_sets(np.zeros((0, problem.size), np.bool_)), 1, 1, 0, False)
     nothing = Duals(np.zeros(problem.size), np.zeros(0))
-    priced = Pricer(problem).every(nothing, no_rows, tariff, halt, np.inf, most)
+    priced = Pricer(problem).every(nothing, no_rows, limits, halt, np.inf, most)
     return priced.columns if priced.is_complete else None
 
 

@@ -37,7 +37,7 @@ class Items(NamedTuple):
 
 
 class PricingLimits(NamedTuple):
-    """What a batch costs: its length, or with a table, the entry for its whole steps of time."""
+    """How long a batch may take, and what it costs: its length, or its duration's table entry."""
 
     per_length: float = 1.0
     per_unit: float = 0.0
@@ -73,7 +73,7 @@ class Levels(NamedTuple):
     """By rank. The other arrays are by item."""
     cost: Floats
     gain: Floats
-    hope: Floats
+    potential: Floats
     knapsack: Floats
     """Per estimate and number of cells, the most that the candidates so far can add."""
     claimed: Words
@@ -100,7 +100,7 @@ class Found(NamedTuple):
 @kernel
 def search_batches(
     items: Items,
-    tariff: PricingLimits,
+    limits: PricingLimits,
     prices: Prices,
     query: Query,
     path: Path,
@@ -111,7 +111,7 @@ def search_batches(
     """Fill `found`. Returns the count, whether the search was finished, and the routes it took."""
     _clear(levels, path, 0)
     for item in range(len(items.sets)):
-        _list(items, tariff, prices, path, levels, 0, item, np.inf)
+        _list(items, limits, prices, path, levels, 0, item, np.inf)
     depth, count, routed, threshold, slot = 0, 0, 0, query.threshold, 0
     routed_before = 0
     while depth >= 0:
@@ -137,15 +137,15 @@ def search_batches(
             found.costs[slot], found.reduced[slot] = levels.cost[depth, item], reduced
             count = slot + 1
             slot, threshold = (count, threshold) if query.keeps_all else (slot, reduced)
-        claiming = unpaid - levels.hope[depth, item, CLAIMING] - threshold
-        modest = unpaid - levels.hope[depth, item, MODEST] - levels.claims[depth] - threshold
-        if tariff.rate:
+        claiming = unpaid - levels.potential[depth, item, CLAIMING] - threshold
+        modest = unpaid - levels.potential[depth, item, MODEST] - levels.claims[depth] - threshold
+        if limits.rate:
             units = path.units[depth] + items.packed.units[item]
-            spare = tariff.longest - _duration(tariff, levels.cost[depth, item], units)
-            modest = claiming - tariff.rate * spare
+            spare = limits.longest - _duration(limits, levels.cost[depth, item], units)
+            modest = claiming - limits.rate * spare
         cells = path.cells[depth] - items.weights[item]
         if rank and _can_pay(levels, depth, cells, claiming, modest):
-            routed += _descend(items, tariff, prices, query, path, levels, depth, claiming, modest)
+            routed += _descend(items, limits, prices, query, path, levels, depth, claiming, modest)
             depth += 1
             if routed > query.budget or halted(halt):
                 return count, False, routed
@@ -162,7 +162,7 @@ def _can_pay(levels: Levels, depth: int, cells: int, claiming: float, modest: fl
 @inline
 def _descend(
     items: Items,
-    tariff: PricingLimits,
+    limits: PricingLimits,
     prices: Prices,
     query: Query,
     path: Path,
@@ -186,13 +186,15 @@ def _descend(
     _clear(levels, path, deeper)
     base = levels.cost[depth, taken] if query.is_greedy else np.inf
     for item in levels.item[depth, :rank]:
-        cells, hope = path.cells[deeper] - items.weights[item], levels.hope[depth, item]
+        cells, potential = path.cells[deeper] - items.weights[item], levels.potential[depth, item]
         if (
             cells >= 0
-            and _can_pay(levels, depth, cells, claiming - hope[CLAIMING], modest - hope[MODEST])
+            and _can_pay(
+                levels, depth, cells, claiming - potential[CLAIMING], modest - potential[MODEST]
+            )
             and not _meet(items.forbidden[taken], items.sets[item])
         ):
-            _list(items, tariff, prices, path, levels, deeper, item, base)
+            _list(items, limits, prices, path, levels, deeper, item, base)
             routed += 1
     return routed
 
@@ -209,7 +211,7 @@ def _clear(levels: Levels, path: Path, depth: int) -> None:
 @inline
 def _list(
     items: Items,
-    tariff: PricingLimits,
+    limits: PricingLimits,
     prices: Prices,
     path: Path,
     levels: Levels,
@@ -222,7 +224,7 @@ def _list(
     if not fit_together(packed.room, path.load[depth], packed.loads[item]):
         return
     length = tour_length(packed.router, path.picks[depth], packed.picks[item])
-    cost = _cost(tariff, length, path.units[depth] + packed.units[item])
+    cost = _cost(limits, length, path.units[depth] + packed.units[item])
     gain = claiming = modest = prices.prize[item]
     for word in range(path.once.shape[1]):
         hits = _hits(prices, path, depth, item, word)
@@ -234,10 +236,13 @@ def _list(
             hits = drop_lowest_bit(hits)
     if cost == np.inf or cost - greedy_base > gain:
         return
-    if tariff.rate:
-        modest = claiming - tariff.rate * tariff.per_unit * packed.units[item]
+    if limits.rate:
+        modest = claiming - limits.rate * limits.per_unit * packed.units[item]
     levels.cost[depth, item], levels.gain[depth, item] = cost, gain
-    levels.hope[depth, item, CLAIMING], levels.hope[depth, item, MODEST] = claiming, modest
+    levels.potential[depth, item, CLAIMING], levels.potential[depth, item, MODEST] = (
+        claiming,
+        modest,
+    )
     rank = levels.size[depth]
     levels.size[depth] += 1
     while rank and levels.cost[depth, np.uint64(levels.item[depth, np.uint64(rank - 1)])] > cost:
@@ -247,16 +252,16 @@ def _list(
 
 
 @inline
-def _duration(tariff: PricingLimits, length: float, units: float) -> float:
-    return tariff.setup + tariff.per_length * length + tariff.per_unit * units
+def _duration(limits: PricingLimits, length: float, units: float) -> float:
+    return limits.setup + limits.per_length * length + limits.per_unit * units
 
 
 @inline
-def _cost(tariff: PricingLimits, length: float, units: float) -> float:
-    duration = _duration(tariff, length, units)
-    if duration > tariff.longest:
+def _cost(limits: PricingLimits, length: float, units: float) -> float:
+    duration = _duration(limits, length, units)
+    if duration > limits.longest:
         return np.inf
-    return float(tariff.table[int(duration)]) if len(tariff.table) else length
+    return float(limits.table[int(duration)]) if len(limits.table) else length
 
 
 @inline
@@ -278,7 +283,10 @@ def _claim(prices: Prices, path: Path, levels: Levels, depth: int, item: int) ->
 def _absorb(items: Items, path: Path, levels: Levels, depth: int, item: int) -> None:
     """Add a candidate to the knapsacks."""
     best, weight = levels.knapsack[depth], items.weights[item]
-    claiming, modest = levels.hope[depth, item, CLAIMING], levels.hope[depth, item, MODEST]
+    claiming, modest = (
+        levels.potential[depth, item, CLAIMING],
+        levels.potential[depth, item, MODEST],
+    )
     if claiming > 0:
         for cells in range(path.cells[depth], weight - 1, -1):
             here, before = best[np.uint64(cells)], best[np.uint64(cells - weight)]

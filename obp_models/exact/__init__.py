@@ -1,1 +1,1 @@
-"""Bounds, column generation, cuts and trees."""
+"""Bounds and exact methods for each objective, over one branch-and-price tree."""

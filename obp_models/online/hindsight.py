@@ -36,14 +36,14 @@ class Hindsight:
         self._warehouse = replace(warehouse, stub=stub)
 
     def by_counting(self) -> float:
-        """Quick at any size."""
+        """The hindsight bound from the counting bound, which is quick at any size."""
         shift = self.shift
         alone = float((shift.release - shift.origin + shift.single_durations).max())
         windows = {self._tightest_window(excess) for excess in _EXCESSES}
         return max(alone, *(self._bound(window, counting_bound) for window in windows))
 
     def by_root_lp(self, seconds: float = math.inf) -> float:
-        """Stronger where the LP is small enough to be quick, and elsewhere 0."""
+        """The hindsight bound from the root LP where that is small, and elsewhere 0."""
         window = self._tightest_window(_LIKELY_EXCESS)
         per_cart = len(window) / self.shift.fewest_batches(window)
         if len(window) > _LP_ORDERS or _ways_to_choose(len(window), per_cart) > _LP_BATCHES:

@@ -1,4 +1,4 @@
-"""Where no cart holds three orders, a plan is a matching."""
+"""Optimal plans by maximum-weight matching, for carts that never hold three orders."""
 
 from collections.abc import Iterator
 
@@ -55,7 +55,7 @@ def heaviest_matching(size: int, pairs: Ints, weights: Ints | Floats, run: Run) 
 
 
 def match_for_distance(problem: Problem, run: Run) -> None:
-    """The largest total saving."""
+    """Prove the optimum by a matching with the largest total saving."""
     pairs = feasible_pairs(problem)
     savings = problem.single_lengths[pairs].sum(axis=1) - problem.lengths(pairs.tolist())
     unit = (problem.single_lengths.max() or 1.0) / 2**40

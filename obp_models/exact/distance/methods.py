@@ -10,7 +10,7 @@ from obp_core.runs.problem import Problem
 from obp_core.runs.run import Run
 from obp_models.columns.pricing import PricingLimits
 from obp_models.exact.distance.counting import counting_bound
-from obp_models.exact.distance.primal_heuristic import Polisher
+from obp_models.exact.distance.primal_heuristic import RoundingHeuristic
 from obp_models.exact.distance.start import MAX_ORDERS, ShorterPlan, searched_root
 from obp_models.exact.tree.branch_and_price import Ingredients, Tree
 from obp_models.exact.tree.side_by_side import last_search
@@ -82,7 +82,7 @@ def _grow(
         return
     tree = Tree(problem, PricingLimits(), ShorterPlan(run), root, ingredients)
     growing = run.phase(
-        stop=[lambda _: tree.hint is None and run.elapsed > root_deadline], counts=True
+        stop=[lambda _: tree.lp_solution is None and run.elapsed > root_deadline], counts=True
     )
-    work_on(tree, growing, partial(Polisher, problem, tree), primal_share)
+    work_on(tree, growing, partial(RoundingHeuristic, problem, tree), primal_share)
     run.statistics.update(nodes=tree.nodes, root_bound=tree.root_bound)

@@ -16,21 +16,25 @@ _SWEEPS, _WARM = 3_000, 0.005
 _ROUNDS = 5
 
 
-class Polisher:
-    """Until the tree has an LP solution, it anneals the best plan."""
+class RoundingHeuristic:
+    """Each call anneals the tree's rounded LP solution, or the incumbent while it has none."""
 
     def __init__(self, problem: Problem, tree: Tree, run: Run) -> None:
         self.problem, self.tree, self.run = problem, tree, run
         self.annealing: Annealing | None = None
 
     def __call__(self) -> None:
-        run, hint = self.run, self.tree.hint
+        run, lp_solution = self.run, self.tree.lp_solution
         best = numbers_of(run.best or [])
         self.annealing = self.annealing or Annealing(self.problem.packed, best, run)
-        self.annealing.restart(best if hint is None else rounded(self.problem, *hint, run.rng))
+        self.annealing.restart(
+            best if lp_solution is None else rounded(self.problem, *lp_solution, run.rng)
+        )
         for number in range(_ROUNDS):
             step = Round(_SWEEPS // _ROUNDS, number / (_ROUNDS - 1), number == 0)
-            length, found = self.annealing.round(step, in_turn, HOT if hint is None else _WARM)
+            length, found = self.annealing.round(
+                step, in_turn, HOT if lp_solution is None else _WARM
+            )
             if length < run.objective:
                 run.offer(plan_of(found))
 

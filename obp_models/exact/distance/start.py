@@ -10,6 +10,7 @@ from obp_core.runs.run import Run
 from obp_models.columns.sets import Columns
 from obp_models.exact.tree.cuts import batch_count_row
 from obp_models.exact.tree.node import Node
+from obp_models.exact.tree.side_by_side import brief_search
 
 MAX_ORDERS = 2_000
 """Beyond this, no root LP would finish, and its tables of pairs would fill the memory."""
@@ -37,9 +38,7 @@ class ShorterPlan:
 def searched_root(problem: Problem, run: Run) -> Node:
     """Search briefly. The batches that the search met are the root's first columns."""
     met: deque[Ints] = deque(maxlen=_PLANS_KEPT)
-    sweeps = min(problem.size, 100) ** 2
-    seconds = run.remaining * (0.15 if run.iteration_limit is None else 1)
-    search_and_tell(problem, run.phase(seconds=seconds, iterations=sweeps), met.append)
+    search_and_tell(problem, brief_search(problem, run, min(problem.size, 100) ** 2), met.append)
     plans = [[[order] for order in range(problem.size)], run.best or [], *map(plan_of, met)]
     batches = dict.fromkeys(tuple(batch) for plan in plans for batch in plan)
     columns = Columns.of(problem, [batch for batch in batches if problem.fits(batch)])

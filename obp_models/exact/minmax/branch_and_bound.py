@@ -20,8 +20,8 @@ from obp_core.runs.run import Run
 from obp_core.runs.timed import MinMaxProblem, Pace
 from obp_models.exact.minmax.simple import fewest_orders, quick_bound
 from obp_models.exact.minmax.thresholds import Thresholds
+from obp_models.exact.tree.outcomes import EXHAUSTED, FOUND, PAUSED
 
-FOUND, EXHAUSTED, PAUSED = range(3)
 _NODES_PER_CALL = 5_000
 
 
@@ -39,7 +39,7 @@ class Assignments(NamedTuple):
 
 
 def branch_and_bound(problem: MinMaxProblem, run: Run) -> None:
-    """An iteration is a node."""
+    """Prove a wave by assigning orders depth first. An iteration is a node."""
     if problem.size > MAX_ORDERS:
         raise InputError(
             f"branch and bound takes at most {MAX_ORDERS} orders, not {problem.size}; "

@@ -71,12 +71,12 @@ class Covering:
             low, threshold = thresholds.lowest, thresholds.highest
             if threshold - low > 0.004 * threshold and run.best is not None:
                 threshold = min(thresholds.between(low, threshold, 0.4), threshold)
-            goal, tariff = (
+            goal, limits = (
                 AnyPlan(self.problem, run, threshold),
                 PricingLimits(*self.problem.pace, threshold),
             )
             tree = Tree(
-                self.problem, tariff, goal, self._root(threshold), Ingredients(), dives=True
+                self.problem, limits, goal, self._root(threshold), Ingredients(), dives=True
             )
             asking = run.phase(stop=[TargetValue(threshold)], counts=True)
             work_on(tree, asking)
@@ -88,13 +88,13 @@ class Covering:
             thresholds.rule_out(threshold)
 
     def _lp_allows(self, threshold: float) -> bool | None:
-        goal, tariff = (
+        goal, limits = (
             AnyPlan(self.problem, self.run, threshold),
             PricingLimits(*self.problem.pace, threshold),
         )
         if goal.cutoff < 0:
             return False
-        relaxation = Relaxation(self.problem, tariff, HighsMaster(), goal)
+        relaxation = Relaxation(self.problem, limits, HighsMaster(), goal)
         relaxation.load(self._root(threshold))
 
         def is_allowed(_: object) -> bool:

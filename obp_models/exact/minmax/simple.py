@@ -35,7 +35,7 @@ def companions_bound(problem: Problem) -> float:
 
 
 def shared_batch_bound(problem: Problem) -> float:
-    """Of any m + 1 orders, two share a batch. They are chosen greedily, to get on badly."""
+    """The quickest pair among m + 1 orders, of which two must share a batch."""
     problem = wave(problem)
     if problem.size <= problem.pickers or problem.pickers**2 > 4 * _PAIRS_LOOKED_AT:
         return 0.0
@@ -66,18 +66,18 @@ def average_work_bound(problem: Problem, total_distance: float | None = None) ->
 
 
 def quick_bound(problem: MinMaxProblem) -> float:
-    """The best of the four."""
-    ladder = longest_order_bound, companions_bound, shared_batch_bound, average_work_bound
-    return max(bound(problem) for bound in ladder)
+    """The best of the four bounds that need no LP."""
+    bounds = longest_order_bound, companions_bound, shared_batch_bound, average_work_bound
+    return max(bound(problem) for bound in bounds)
 
 
 def fewest_orders(problem: MinMaxProblem) -> int:
-    """What the other batches cannot take, every batch must."""
+    """The fewest orders that a batch has: those that the other batches cannot take."""
     return max(problem.size - (problem.batches - 1) * problem.most_orders, 0)
 
 
 def _with_companions(problem: MinMaxProblem, order: int, count: int) -> float:
-    """Whichever companion makes the longest pair, the others have at least the fewest units."""
+    """The least that a batch of this order and `count` others takes, judged by pairs."""
     others = np.delete(np.arange(problem.size), order)
     lengths: Floats = problem.lengths([[order, other] for other in others.tolist()])
     by_length = np.argsort(lengths, kind="stable")

@@ -87,10 +87,10 @@ class TimeIndexedLp:
             duals = Duals(prizes - self.lateness[end], np.empty(0))
             if duals.orders.max() > 0:
                 table = worth[end::-1] - worth[end]
-                tariff = PricingLimits(
+                limits = PricingLimits(
                     per_length, per_unit, setup + _NUDGE, end + 1 - _NUDGE, table
                 )
-                priced = self._pricer.best(duals, self._no_rows, tariff, run.halt, -_TOLERANCE)
+                priced = self._pricer.best(duals, self._no_rows, limits, run.halt, -_TOLERANCE)
                 found.append(priced.columns.sets[np.argsort(priced.reduced)[:4]])
                 least[end] = priced.reduced.min(initial=-_TOLERANCE)
                 if not priced.is_complete or run.done:

@@ -34,7 +34,7 @@ def auto(problem: TardinessProblem, run: Run) -> None:
 
 
 def column_generation(problem: TardinessProblem, run: Run) -> None:
-    """The plan is the search's. The grid is refined for as long as time remains."""
+    """The search's plan, and the LP's bound on a grid that is refined while time remains."""
     run.prove(total_work_bound(problem))
     side_by_side(problem, run, partial(search, problem), partial(_prove, problem, False))
 
@@ -80,7 +80,7 @@ def _prove_with(problem: TardinessProblem, orders: Ints, branches: bool, run: Ru
 
 
 def _bound(problem: TardinessProblem, branches: bool, run: Run) -> None:
-    """After each refinement, the tree gets its turn with better prizes and more steps."""
+    """Raise the bound by the LP, and after each refinement of its grid by the tree too."""
     batches = _batches(problem, run) if branches else None
     horizon = problem.last_start(run.objective)
     if batches is None or horizon == 0:

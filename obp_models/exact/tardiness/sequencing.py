@@ -14,9 +14,9 @@ from obp_core.runs.problem import Plan
 from obp_core.runs.run import Run
 from obp_models.columns.sets import sets_of
 from obp_models.columns.time_network import Network
+from obp_models.exact.tree.outcomes import EXHAUSTED, FOUND, PAUSED
 
 MAX_ORDERS = 62
-FOUND, EXHAUSTED, PAUSED = range(3)
 
 _WAYS = 4
 _STEPS_PER_NODE = 50

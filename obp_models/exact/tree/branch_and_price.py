@@ -21,7 +21,7 @@ from obp_models.exact.tree.cuts import capacity_cuts, natural_sets, promising_se
 from obp_models.exact.tree.node import Goal, Node
 from obp_models.exact.tree.relaxation import Relaxation
 
-_ROOT_POOL, _POOL = 600_000, 250_000
+_ENUMERATED_AT_ROOT, _ENUMERATED = 600_000, 250_000
 _TRIALS, _SPARE_COLUMNS = 30, 200
 # Cuts per round, and the most subset-row cuts that bind at once: they slow down pricing.
 _CAPACITY_CUTS, _SUBSET_ROW_CUTS, _MOST_SUBSET_ROW_CUTS = 20, 30, 80
@@ -44,30 +44,30 @@ class Tree:
     def __init__(
         self,
         problem: Problem,
-        tariff: PricingLimits,
+        limits: PricingLimits,
         goal: Goal,
         root: Node,
         ingredients: Ingredients,
         dives: bool = False,
     ) -> None:
-        self.problem, self.tariff, self.goal, self.uses = problem, tariff, goal, ingredients
+        self.problem, self.limits, self.goal, self.uses = problem, limits, goal, ingredients
         self.natural = natural_sets(problem)
         self.brancher = Brancher(problem, self.natural)
         self.nodes = self._busy = 0
         self.root_bound: float | None = None
-        self.hint: tuple[Columns, Floats] | None = None
+        self.lp_solution: tuple[Columns, Floats] | None = None
         """The latest LP solution, for primal heuristics."""
         self._open: list[tuple[float, int, Node]] = []
         self._stack: list[Node] = []
         self._held: dict[int, float] = {}
         """The bounds of the nodes being solved, and of any that could not be closed or split."""
         self._bytes, self._serial, self._lock = 0, itertools.count(), threading.Lock()
-        self._dives, self._reserve = dives, ColumnPool()
+        self._dives, self._pool = dives, ColumnPool()
         self._push(root)
 
     def new_relaxation(self) -> Relaxation:
         """Each thread needs its own."""
-        return Relaxation(self.problem, self.tariff, HighsMaster(), self.goal, self._reserve)
+        return Relaxation(self.problem, self.limits, HighsMaster(), self.goal, self._pool)
 
     @property
     def is_exhausted(self) -> bool:
@@ -126,18 +126,20 @@ class Tree:
             if relaxation.is_closed:
                 return []
             report()
-            self.hint = relaxation.support()
+            self.lp_solution = relaxation.support()
             history.append(relaxation.objective)
             if is_root and relaxation.is_proven:
-                relaxation.fill_reserve(run)
+                relaxation.fill_pool(run)
             wants_cuts = not is_last and self._cuts_pay(relaxation, history)
             if wants_cuts and len((cuts := self._cuts(relaxation)).limit):
-                if relaxation.node.pool is not None:
-                    relaxation.shrink_pool(run, 0)
+                if relaxation.node.enumerated is not None:
+                    relaxation.fix_or_enumerate(run, 0)
                 relaxation.add_rows(cuts)
             elif relaxation.is_proven:
                 if self.uses.enumeration:
-                    relaxation.shrink_pool(run, _ROOT_POOL if is_root else _POOL)
+                    relaxation.fix_or_enumerate(
+                        run, _ENUMERATED_AT_ROOT if is_root else _ENUMERATED
+                    )
                 node, trials = (
                     relaxation.cleaned(_SPARE_COLUMNS),
                     _TRIALS if self.uses.strong_branching else 1,

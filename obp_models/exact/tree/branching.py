@@ -99,7 +99,7 @@ class Brancher:
 
 
 def _short_list(scores: Floats, size: int) -> Ints:
-    """Half that scored best before, and half that are new, in the given sequence."""
+    """The candidates to try: half that scored best before, and half that are new."""
     is_new = np.isnan(scores)
     new, tried = np.flatnonzero(is_new), np.argsort(-scores, kind="stable")[: (~is_new).sum()]
     return np.append(tried[: max(size // 2, size - len(new))], new)[:size]

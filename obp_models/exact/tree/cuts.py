@@ -15,13 +15,13 @@ _MOST_NATURAL_SETS = 1_000
 
 
 def batch_count_row(problem: Problem, sign: int = 1, limit: int | None = None) -> Rows:
-    """By default: at least as many batches as the load needs."""
+    """The row on the number of batches; by default, at least as many as the load needs."""
     everyone = pack_sets(np.ones((1, problem.size), np.bool_))
     return Rows.of(everyone, 1, sign, problem.fewest_batches() if limit is None else limit, False)
 
 
 def natural_sets(problem: Problem) -> Words:
-    """All orders; those that visit an aisle or pass it; those that go deep or far on their own."""
+    """Sets for capacity cuts: all orders, and those that visit an aisle or go deep or far."""
     instance, everyone = problem.instance, np.arange(problem.size)
     across, within = cross_aisle_floors(instance), aisle_floors(instance, problem.routing)
     sets = [everyone, *(orders for orders, _ in within)]

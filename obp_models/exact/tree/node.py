@@ -12,7 +12,7 @@ from obp_models.columns.sets import Columns, Rows
 
 
 class Goal(Protocol):
-    """What a tree works for."""
+    """What a tree looks for, and where it leaves its plans and bounds."""
 
     @property
     def cutoff(self) -> float:
@@ -31,8 +31,8 @@ class Node:
     basis: Basis | None = None
     bound: float = 0.0
     """Valid for every plan in this node that is within the cutoff."""
-    pool: Columns | None = None
-    """Once enumerated: every batch that such a plan can have."""
+    enumerated: Columns | None = None
+    """Every batch that such a plan can have, once they are few enough to list."""
     depth: int = 0
 
     def child(self, decision: Pairs | Rows) -> Self:
@@ -49,5 +49,5 @@ class Node:
     @property
     def nbytes(self) -> int:
         """About what it takes to keep this node, if its sibling shares the cost."""
-        pool = 0 if self.pool is None else self.pool.nbytes
-        return self.columns.nbytes + 3 * self.rows.sets.nbytes + pool + 2_000
+        enumerated = 0 if self.enumerated is None else self.enumerated.nbytes
+        return self.columns.nbytes + 3 * self.rows.sets.nbytes + enumerated + 2_000

@@ -24,7 +24,7 @@ from obp_models.solvers.matrix import Matrix
 INTEGRALITY = 1e-6
 _TYPICAL_LP_COST = 500.0
 _PRICING_TOLERANCE = 1e-9
-_POOL_BYTES = 64 * 2**20
+_ENUMERATION_BYTES = 64 * 2**20
 _SLOW_PRICING = 6_000
 _CROWDED, _SPARE_COLUMNS, _NEW_COLUMNS = 1_200, 400, 100
 
@@ -39,28 +39,28 @@ class Relaxation:
     def __init__(
         self,
         problem: Problem,
-        tariff: PricingLimits,
+        limits: PricingLimits,
         master: Master,
         goal: Goal,
-        reserve: ColumnPool | None = None,
+        pool: ColumnPool | None = None,
     ) -> None:
-        self.problem, self.tariff, self.master, self.goal = problem, tariff, master, goal
-        self.reserve, self.objective = reserve or ColumnPool(), np.inf
+        self.problem, self.limits, self.master, self.goal = problem, limits, master, goal
+        self.pool, self.objective = pool or ColumnPool(), np.inf
         self._orders = pack_sets(np.eye(problem.size, dtype=np.bool_))
         self._scale = _TYPICAL_LP_COST / (problem.single_lengths.mean() or 1.0)
         self._shortest_tours = np.sort(problem.single_lengths).cumsum()
         self._penalty = 1.5 * goal.cutoff + 1 / self._scale
         self._tolerance = _PRICING_TOLERANCE * self._penalty / problem.fewest_batches()
         self._pricer: Pricer | None = None
-        self._pool_reduced: Floats = np.empty(0)
+        self._enumerated_reduced: Floats = np.empty(0)
         self._effort = 0
         """The routes that the last exact pricing took."""
 
     def load(self, node: Node) -> None:
         self.node, self._pricer = node, None
-        if node.pool is not None and (node.pairs.together or node.pairs.apart):
-            allowed = node.pairs.allow(node.pool.sets)
-            node.pool = node.pool if allowed.all() else node.pool.take(allowed)
+        if node.enumerated is not None and (node.pairs.together or node.pairs.apart):
+            allowed = node.pairs.allow(node.enumerated.sets)
+            node.enumerated = node.enumerated if allowed.all() else node.enumerated.take(allowed)
         self._reload()
 
     def _reload(self) -> None:
@@ -75,7 +75,7 @@ class Relaxation:
     def converge(self, run: Run, exactly: bool = True) -> bool:
         """Generate columns until none is left or the node is closed. False if stopped before.
 
-        Unless `exactly`, it is enough that the reserve has none left; see `is_proven`.
+        Unless `exactly`, it is enough that the pool has none left; see `is_proven`.
         """
         node, self._cleaned_at = self.node, np.inf
         while not run.done and (solution := self.master.solve(run.remaining)) is not None:
@@ -142,34 +142,38 @@ class Relaxation:
             basis=Basis(basis.columns[keep], basis.rows[binds]),
         )
 
-    def fill_reserve(self, run: Run) -> None:
-        """That pays only where pricing is slow."""
-        if self.reserve.columns is None and self.node.pool is None and self._effort > _SLOW_PRICING:
-            self.reserve.fill(
+    def fill_pool(self, run: Run) -> None:
+        """Store the batches of low reduced cost for later rounds. Skipped where pricing is fast."""
+        if (
+            self.pool.columns is None
+            and self.node.enumerated is None
+            and self._effort > _SLOW_PRICING
+        ):
+            self.pool.fill(
                 self.pricer,
                 self.duals,
                 self.node.rows,
-                self.tariff,
+                self.limits,
                 self.gap,
                 10 * self._effort + 10**6,
                 run,
             )
 
-    def shrink_pool(self, run: Run, most: int) -> None:
+    def fix_or_enumerate(self, run: Run, most: int) -> None:
         """Fix batches by their reduced costs, or enumerate those that are left if they are few."""
         node, gap = self.node, self.gap + self._tolerance
-        if node.pool is not None:
-            node.pool = node.pool.take(self._pool_reduced <= gap)
-        elif self.reserve.may_enumerate(gap):
-            most = min(most, _POOL_BYTES // (8 * self._orders.shape[1] + 16))
+        if node.enumerated is not None:
+            node.enumerated = node.enumerated.take(self._enumerated_reduced <= gap)
+        elif self.pool.may_enumerate(gap):
+            most = min(most, _ENUMERATION_BYTES // (8 * self._orders.shape[1] + 16))
             budget = 8 * self._effort + 10 * most
             priced = self.pricer.every(
-                self.duals, node.rows, self.tariff, run.halt, gap, most, budget
+                self.duals, node.rows, self.limits, run.halt, gap, most, budget
             )
             if priced.is_complete:
-                node.pool, self._pool_reduced = priced.columns, priced.reduced
+                node.enumerated, self._enumerated_reduced = priced.columns, priced.reduced
             else:
-                self.reserve.failed_gap = gap
+                self.pool.failed_gap = gap
 
     def matrix(self, node: Node) -> Matrix:
         size, rows = self.problem.size, node.rows
@@ -202,14 +206,14 @@ class Relaxation:
 
     def _price(self, run: Run, exactly: bool) -> Columns | None:
         """New columns, from the cheapest source that has some. None if the run ends first."""
-        node, reserve = self.node, self.reserve.columns
-        if node.pool is not None:
-            self._pool_reduced = self.reduced(node.pool)
-            self._raise_bound(self._pool_reduced)
-            return self._attractive(node.pool, self._pool_reduced)
-        arguments = self.duals, node.rows, self.tariff, run.halt, -self._tolerance
-        if reserve is not None:
-            new = self._attractive(reserve, self.reduced(reserve))
+        node, pool = self.node, self.pool.columns
+        if node.enumerated is not None:
+            self._enumerated_reduced = self.reduced(node.enumerated)
+            self._raise_bound(self._enumerated_reduced)
+            return self._attractive(node.enumerated, self._enumerated_reduced)
+        arguments = self.duals, node.rows, self.limits, run.halt, -self._tolerance
+        if pool is not None:
+            new = self._attractive(pool, self.reduced(pool))
             if len(new.costs) or not exactly:
                 return new
         else:
@@ -221,7 +225,7 @@ class Relaxation:
             return None
         self._effort = priced.routed
         self._raise_bound(priced.reduced)
-        self.reserve.add(priced.columns)
+        self.pool.add(priced.columns)
         return self._attractive(priced.columns, priced.reduced)
 
     def _attractive(self, columns: Columns, reduced: Floats) -> Columns:
@@ -238,7 +242,7 @@ class Relaxation:
         return columns.take(np.array([*new.values()], np.int64))
 
     def _raise_bound(self, reduced: Floats) -> None:
-        """No tour is shorter than that of any one of its orders, which limits their number."""
+        """Take the Lagrangian bound. No tour is shorter than its orders' own, so tours are few."""
         most_batches = np.searchsorted(self._shortest_tours, self.goal.cutoff, side="right") + 1
         loss = most_batches * reduced.min(initial=-self._tolerance)
         self._dual_bound, self.is_proven = float(self.duals.value(self.node.rows) + loss), True

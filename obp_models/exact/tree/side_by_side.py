@@ -1,4 +1,4 @@
-"""`auto` where the prover and the search have little to tell each other but the best plan."""
+"""Runs a search and a prover side by side, sharing only the incumbent and the bound."""
 
 import math
 from collections.abc import Callable
@@ -13,17 +13,15 @@ _PATIENCE = 0.4
 """The share of the time for which the prover may go without raising the bound."""
 
 
-def brief_search(problem: Problem, run: Run) -> Run:
-    """A phase for a first plan."""
+def brief_search(problem: Problem, run: Run, sweeps: int | None = None) -> Run:
+    """A short phase of the run, in which a search finds a first plan."""
+    usual = min(4 * min(problem.size, 100) ** 2 + 100, run.iteration_limit or 10**9)
     seconds = run.remaining * (0.15 if run.iteration_limit is None else 1)
-    return run.phase(
-        seconds=seconds,
-        iterations=min(4 * min(problem.size, 100) ** 2 + 100, run.iteration_limit or 10**9),
-    )
+    return run.phase(seconds=seconds, iterations=sweeps or usual)
 
 
 def last_search(problem: Problem, run: Run) -> Run:
-    """For when nothing is left to prove with: the rest of the run, if that ever ends."""
+    """The phase for a search after the prover has given up: the rest of a run that has an end."""
     return brief_search(problem, run) if run.is_open_ended else run
 
 

@@ -123,7 +123,7 @@ def _dual_simplex(tableau: Tableau, banned: Flags, pivots: int, enough: float) -
 
 @approximate
 def _leaving_row(tableau: Tableau, banned: Flags) -> int:
-    """The steepest edge."""
+    """The row that leaves the basis, by the steepest-edge rule; −1 if none is infeasible."""
     chosen, steepest = -1, 0.0
     for row in range(len(tableau.values)):
         value, entries = tableau.values[row], tableau.body[row]
