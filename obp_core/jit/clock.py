@@ -1,4 +1,4 @@
-"""Wall time without the time spent compiling."""
+"""The clock for time limits: wall time without the time spent compiling."""
 
 import time
 
@@ -22,6 +22,7 @@ class _Compilation:
             self._state = (seconds + time.perf_counter() - since, None)
 
     def other_time(self) -> float:
+        """Wall time less the time spent compiling, from an arbitrary origin."""
         seconds, since = self._state
         return (time.perf_counter() if since is None else since) - seconds
 
@@ -30,5 +31,5 @@ COMPILATION = _Compilation()
 
 
 def now() -> float:
-    """Seconds from an arbitrary origin. It stands still during compilation."""
+    """The time in seconds from an arbitrary origin. It stands still during compilation."""
     return COMPILATION.other_time()

@@ -1,28 +1,31 @@
-"""The decorators of all compiled code, and its cache on disk.
+"""The decorators of all compiled code.
 
 Kernels allocate nothing: their callers hand them arrays. That lets Numba drop its reference
 counting, which would otherwise cost more than a route does.
+
+These parts of Numba are private or undocumented. Each has a test in tests/core/jit.
+
+- `_nrt=False` turns reference counting off.
+- `no_cpython_wrapper` and `no_cfunc_wrapper` skip the compilation of unused entry points.
+- `get_call_template` is wrapped, so that constant arguments share one compiled copy.
+- `types.ExternalFunction` calls a function by its symbol.
+- `config.CACHE_DIR` is set while a function is decorated.
 """
 
-import hashlib
-import importlib
 import logging
-import os
-import re
-import sys
-import tempfile
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from functools import cache
-from pathlib import Path
+from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import llvmlite.binding
 import numba
 import numpy as np
+
+# Numba imports this on a kernel's first call, which would count against that run's time limit.
+import scipy.linalg  # noqa: F401
 from numba.core import event
 from numpy.typing import NDArray
 
+from obp_core.jit.cache import caching
 from obp_core.jit.clock import COMPILATION
 
 Floats = NDArray[np.float64]
@@ -34,25 +37,23 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 logger = logging.getLogger("obp")
 
-_ROOT = Path(__file__).parents[2]
-_OWN_IMPORT = re.compile(rb"^from ((?:obp_core|heuristics|obp_models)[\w.]*) import", re.MULTILINE)
 _LINKED: dict[str, Any] = {}  # keeps the code behind each symbol alive
 _COMMON = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
 def kernel(function: Function) -> Function:
-    """Compiled code that Python calls. It releases the GIL and is cached on disk."""
-    with _caching(function) as is_cached:
+    """Compile a function that Python calls. It releases the GIL and is cached on disk."""
+    with caching(function) as is_cached:
         return _jit(function, cache=is_cached)
 
 
 def inner(function: Function) -> Function:
-    """Compiled code that only compiled code may call, which makes it quicker to compile."""
+    """Compile a function that only compiled code calls. It compiles faster than a kernel."""
     return _jit(function, no_cpython_wrapper=True)
 
 
 def inline(function: Function) -> Function:
-    """Like `inner`, for small functions in hot loops, where passing the arrays would dominate."""
+    """Like `inner`, but always inlined. For small functions, where the call would dominate."""
     return _jit(function, no_cpython_wrapper=True, forceinline=True)
 
 
@@ -66,7 +67,7 @@ def linked(function: Callable[..., Any], signature: Any) -> Any:
 
     Numba would copy it into every caller and optimise each copy, at half a second apiece.
     """
-    with _caching(function) as is_cached:
+    with caching(function) as is_cached:
         compiled = numba.cfunc(signature, cache=is_cached, _nrt=False, error_model="numpy")(
             function
         )
@@ -79,78 +80,11 @@ def linked(function: Callable[..., Any], signature: Any) -> Any:
 def _jit(function: Function, **options: bool) -> Function:
     dispatcher = numba.njit(**_COMMON, **options)(function)
     resolve = dispatcher.get_call_template
-    # Or each constant argument, such as -1, would get a compiled copy of its own.
+    # Otherwise each constant argument, such as -1, would get a compiled copy of its own.
     dispatcher.get_call_template = lambda args, kws: resolve(
         tuple(map(numba.types.unliteral, args)), kws
     )
     return cast(Function, dispatcher)
-
-
-@contextmanager
-def _caching(function: Callable[..., Any]) -> Iterator[bool]:
-    """Numba reads the cache's place while it decorates. The user's own setting is put back."""
-    folder, users_folder = _cache_folder(function.__module__), numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = folder or users_folder
-    try:
-        yield folder is not None
-    finally:
-        numba.config.CACHE_DIR = users_folder
-
-
-@cache
-def _cache_folder(module: str) -> str | None:
-    """A folder named for the module's source and all that it imports from this project.
-
-    Numba alone does not notice that a function in another file has changed.
-    """
-    root = _cache_root()
-    if root is None:
-        return None
-    digest = hashlib.sha256()
-    waiting, seen = [module], {module}
-    while waiting:
-        source = _source(waiting.pop())
-        digest.update(source)
-        imported = {name.decode() for name in _OWN_IMPORT.findall(source)} - seen
-        seen |= imported
-        waiting += sorted(imported)
-    return str(root / digest.hexdigest()[:16])
-
-
-@cache
-def _source(module: str) -> bytes:
-    path = _ROOT.joinpath(*module.split("."))
-    loaded = getattr(sys.modules.get(module), "__file__", None) or path.with_suffix(".py")
-    return Path(loaded).read_bytes() if Path(loaded).is_file() else b""
-
-
-@cache
-def _cache_root() -> Path | None:
-    for folder in _cache_candidates():
-        try:
-            folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-            tempfile.TemporaryFile(dir=folder).close()
-        except OSError:
-            continue
-        # The cache holds pickles, so a folder that someone else has prepared will not do.
-        if not hasattr(os, "getuid") or folder.stat().st_uid == os.getuid():
-            return folder
-    logger.warning("No folder can hold compiled code, so every run compiles. Set OBP_CACHE_DIR.")
-    return None
-
-
-def _cache_candidates() -> Iterator[Path]:
-    if chosen := os.environ.get("OBP_CACHE_DIR"):
-        yield Path(chosen)
-    for variable in ("NUMBA_CACHE_DIR", "XDG_CACHE_HOME", "LOCALAPPDATA"):
-        if parent := os.environ.get(variable):
-            yield Path(parent, "obp")
-    if (home := os.path.expanduser("~")) != "~":
-        yield Path(home, ".cache", "obp")
-    try:
-        yield Path(tempfile.gettempdir(), f"obp-{os.getuid() if hasattr(os, 'getuid') else ''}")
-    except FileNotFoundError:
-        return
 
 
 class _CompilationListener(event.Listener):  # type: ignore[misc]
@@ -168,17 +102,4 @@ class _CompilationListener(event.Listener):  # type: ignore[misc]
         COMPILATION.end()
 
 
-def _load_numba_without_blas() -> None:
-    """On first use Numba looks for BLAS, which takes a fifth of a second and only speeds up
-    `np.convolve`."""
-    blas = "scipy.linalg.cython_blas"
-    if blas not in sys.modules:
-        sys.modules[blas] = None  # type: ignore[assignment]
-        try:
-            importlib.import_module("numba.np.arraymath")
-        finally:
-            del sys.modules[blas]
-
-
-_load_numba_without_blas()
 event.register("numba:compile", _CompilationListener())

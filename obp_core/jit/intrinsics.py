@@ -49,7 +49,7 @@ def drop_lowest_bit(_: Any, word: Any) -> Any:
 
 @intrinsic
 def least(_: Any, first: Any, second: Any) -> Any:
-    """`min` of two floats in one instruction, which spends nothing on NaNs."""
+    """The smaller of two floats. Unlike `min` it has no test for NaN: it is one instruction."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         return builder.select(builder.fcmp_ordered("<", *args), *args)
@@ -59,7 +59,7 @@ def least(_: Any, first: Any, second: Any) -> Any:
 
 @intrinsic
 def greatest(_: Any, first: Any, second: Any) -> Any:
-    """`max` of two floats, likewise."""
+    """The larger of two floats. Unlike `max` it has no test for NaN: it is one instruction."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         return builder.select(builder.fcmp_ordered(">", *args), *args)
@@ -69,7 +69,7 @@ def greatest(_: Any, first: Any, second: Any) -> Any:
 
 @intrinsic
 def halted(_: Any, flag: Any) -> Any:
-    """Whether another thread has raised `Run.halt`. A plain read could be hoisted from a loop."""
+    """Whether a stop flag is set. The read is atomic, or it could be moved out of a loop."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         array = context.make_array(signature.args[0])(context, builder, args[0])

@@ -1,0 +1,116 @@
+"""The folders on disk in which compiled code is cached.
+
+Numba does not notice when a function that a kernel calls has changed in another file. So each
+module has a folder named for a hash of its source and of all the project's source that it imports.
+"""
+
+import hashlib
+import logging
+import os
+import re
+import tempfile
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numba
+
+logger = logging.getLogger("obp")
+
+_ROOT = Path(__file__).parents[2]
+_PACKAGES = ("obp_core", "heuristics", "obp_models")
+# Parsing every file with `ast` would slow each start. The tests check that both find the same.
+_IMPORT = re.compile(r"\n *(?:from (\.*)([\w.]*) )?import (\((?:#.*|[^)])*|.*)")
+_SETTING = threading.RLock()  # threads that import different kernels share Numba's one setting
+
+
+@contextmanager
+def caching(function: Callable[..., Any]) -> Iterator[bool]:
+    """Point Numba at the function's cache folder, and yield whether there is one.
+
+    Numba reads the setting while it decorates. The user's own value is put back afterwards.
+    """
+    folder = cache_folder(Path(function.__code__.co_filename))
+    with _SETTING:
+        users_folder = numba.config.CACHE_DIR
+        numba.config.CACHE_DIR = folder or users_folder
+        try:
+            yield folder is not None
+        finally:
+            numba.config.CACHE_DIR = users_folder
+
+
+@cache
+def cache_folder(file: Path) -> str | None:
+    """The folder for the kernels in a source file, or None if no folder can be written to."""
+    root = _cache_root()
+    if root is None or not file.is_file():
+        return None
+    digest = hashlib.sha256()
+    waiting, seen = [file], {file}
+    while waiting:
+        source = waiting.pop()
+        digest.update(_source(source).encode())
+        waiting += [imported for imported in imported_files(source) if imported not in seen]
+        seen.update(waiting)
+    return str(root / digest.hexdigest()[:16])
+
+
+@cache
+def imported_files(file: Path) -> list[Path]:
+    """The project's source files that a file imports directly, by any form of `import`."""
+    files: list[Path] = []
+    for dots, origin, listed in _IMPORT.findall("\n" + _source(file).replace("\\\n", "")):
+        for name in re.findall(r"[\w.*]+", re.sub(r"#.*| as \w+", "", listed)):
+            parts = tuple(f"{origin}.{name}".strip(".").split("."))
+            if dots or parts[0] in _PACKAGES:
+                top = file.parents[len(dots) - 1] if dots else _ROOT
+                # `from a.b import c` reads a.b and perhaps a.b.c. `import a.b` gives a and a.b.
+                for end in range(len(parts) - 1 if dots or origin else 1, len(parts) + 1):
+                    files += _files_of(top, parts[:end])
+    return list(dict.fromkeys(files))
+
+
+@cache
+def _files_of(top: Path, module: tuple[str, ...]) -> list[Path]:
+    """The file of a module or a package, or nothing if the name is neither."""
+    stem = os.path.join(top, *module)
+    return [Path(file) for file in (f"{stem}.py", f"{stem}/__init__.py") if os.path.isfile(file)]
+
+
+@cache
+def _source(file: Path) -> str:
+    return file.read_text(encoding="utf-8")
+
+
+@cache
+def _cache_root() -> Path | None:
+    """The first candidate folder that can be written to and belongs to this user."""
+    for folder in _cache_candidates():
+        try:
+            folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+            tempfile.TemporaryFile(dir=folder).close()
+        except OSError:
+            continue
+        # The cache holds pickles, so a folder that someone else has prepared will not do.
+        if not hasattr(os, "getuid") or folder.stat().st_uid == os.getuid():
+            return folder
+    logger.warning("No folder can hold compiled code, so every run compiles. Set OBP_CACHE_DIR.")
+    return None
+
+
+def _cache_candidates() -> Iterator[Path]:
+    if chosen := os.environ.get("OBP_CACHE_DIR"):
+        yield Path(chosen)
+    for variable in ("NUMBA_CACHE_DIR", "XDG_CACHE_HOME", "LOCALAPPDATA"):
+        if parent := os.environ.get(variable):
+            yield Path(parent, "obp")
+    if (home := os.path.expanduser("~")) != "~":
+        yield Path(home, ".cache", "obp")
+    try:
+        yield Path(tempfile.gettempdir(), f"obp-{os.getuid() if hasattr(os, 'getuid') else ''}")
+    except FileNotFoundError:
+        return
