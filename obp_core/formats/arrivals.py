@@ -8,7 +8,7 @@ from obp_core.formats.files import FilePath, read_text
 from obp_core.formats.scanner import Scanner, integer, number, scanning
 from obp_core.model.checks import non_negative, tidy
 from obp_core.model.errors import InputError, located
-from obp_core.model.instance import MAX_ORDERS
+from obp_core.model.instance import check_order_count
 
 logger = logging.getLogger("obp")
 
@@ -38,6 +38,5 @@ def read_arrivals(path: FilePath) -> list[float]:
 def _count(lines: Scanner, meaning: str) -> int:
     (text,) = lines.match(r"[^:]*: ?(\S+)", f"a label, a colon and {meaning}")
     count = integer(meaning, text)
-    if count > MAX_ORDERS:
-        raise InputError(f"{meaning} may be at most {MAX_ORDERS}, but is {count}")
+    check_order_count(count)
     return count

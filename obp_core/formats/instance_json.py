@@ -1,7 +1,6 @@
 """Our own format for instances."""
 
 import re
-from typing import Any
 
 import msgspec
 from msgspec.structs import asdict, astuple
@@ -12,7 +11,6 @@ from obp_core.formats.options import LIMITS
 from obp_core.model.errors import located
 from obp_core.model.instance import Instance, Timing
 from obp_core.model.orders import Line, Order
-from obp_core.model.site_instance import amended, rules_of
 from obp_core.model.warehouse import Aisle, Warehouse
 
 FORMAT, VERSION = "obp-instance", 1
@@ -86,14 +84,12 @@ def read(text: str) -> tuple[Instance, dict[str, float]]:
         [_order(order) for order in stored.orders],
         timing=Timing(**asdict(stored.timing or _Timing())),
         name=stored.name,
+        wave_of={order.id: order.wave for order in stored.orders if order.wave},
+        part_of={order.id: order.part_of for order in stored.orders if order.part_of},
+        oversize_alone=stored.oversize_alone,
     )
-    rules: dict[str, Any] = {
-        "wave_of": {order.id: order.wave for order in stored.orders if order.wave},
-        "part_of": {order.id: order.part_of for order in stored.orders if order.part_of},
-        "oversize_alone": stored.oversize_alone,
-    }
     limits = {name: size for name in LIMITS if (size := getattr(stored, name)) is not None}
-    return amended(instance, **rules) if any(rules.values()) else instance, limits
+    return instance, limits
 
 
 def _order(stored: _Order) -> Order:
@@ -104,7 +100,6 @@ def _order(stored: _Order) -> Order:
 
 def write_instance(instance: Instance, path: FilePath) -> None:
     """Save the instance as JSON. An existing file is replaced only by a complete one."""
-    rules = rules_of(instance)
     stored = _Instance(
         format=FORMAT,
         version=VERSION,
@@ -112,15 +107,15 @@ def write_instance(instance: Instance, path: FilePath) -> None:
         capacity=instance.capacity,
         max_orders=instance.max_orders,
         max_volume=instance.max_volume,
-        oversize_alone="oversize_alone" in rules,
+        oversize_alone=instance.oversize_alone,
         warehouse=msgspec.convert(instance.warehouse, _Warehouse, from_attributes=True),
         orders=msgspec.convert(instance.orders, list[_Order], from_attributes=True),
     )
     if instance.timing != Timing():
         stored.timing = msgspec.convert(instance.timing, _Timing, from_attributes=True)
     for order in stored.orders:
-        order.wave = rules.get("wave_of", {}).get(order.id)
-        order.part_of = rules.get("part_of", {}).get(order.id)
+        order.wave = instance.wave_of.get(order.id)
+        order.part_of = instance.part_of.get(order.id)
         for line in order.lines:
             line.volume = line.volume or 0  # msgspec omits only the very default, not 0.0
     save(encode(stored), path)

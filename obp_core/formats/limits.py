@@ -12,7 +12,6 @@ MAX_LINE_LENGTH = 100_000
 MAX_CELLS = 20_000_000
 MAX_JSON_CONTAINERS = 5_000_000
 MAX_NESTING = 100
-MAX_ORDERS = 200_000
 
 
 def at_most(limit: int, count: int, things: str) -> None:

@@ -4,13 +4,12 @@ import logging
 import math
 from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
-from obp_core.formats.limits import MAX_ORDERS, at_most
 from obp_core.model.checks import positive, tidy
-from obp_core.model.errors import InputError, some
-from obp_core.model.instance import LOAD_TOLERANCE, Instance
+from obp_core.model.errors import InputError, located, some
+from obp_core.model.instance import LOAD_TOLERANCE, Instance, check_order_count
 from obp_core.model.orders import Line, Order
-from obp_core.model.site_instance import amended, rules_of
 from obp_core.model.warehouse import Warehouse
 
 logger = logging.getLogger("obp")
@@ -19,9 +18,8 @@ Room = tuple[float, float]
 """Weight and volume."""
 
 
-def with_cart(instance: Instance, limits: Mapping[str, float], oversize: str | None) -> Instance:
-    """`instance` has no limits yet."""
-    at_most(MAX_ORDERS, len(instance.orders), "orders")
+def with_cart(instance: Instance, limits: Mapping[str, Any], oversize: str | None) -> Instance:
+    """Give the limits to an instance that has none; `oversize` is "alone", "split" or an error."""
     weight, volume = (
         positive(name, limits[name]) * (1 + LOAD_TOLERANCE) if name in limits else math.inf
         for name in ("capacity", "max_volume")
@@ -29,16 +27,16 @@ def with_cart(instance: Instance, limits: Mapping[str, float], oversize: str | N
     large = []
     if min(weight, volume) < math.inf:
         large = [o for o in instance.orders if o.weight > weight or o.volume > volume]
-    if not large or (oversize is None and "oversize_alone" in rules_of(instance)):
-        return amended(instance, **limits)
+    if not large or (oversize is None and instance.oversize_alone):
+        return replace(instance, **limits)
     names = some([order.id for order in large], 20)
     if oversize == "alone":
         logger.info("Larger than the cart, so each on a tour of its own: %s.", names)
-        return amended(instance, **limits, oversize_alone=True)
+        return replace(instance, **limits, oversize_alone=True)
     if oversize == "split":
         split = _with_parts(instance, large, (weight, volume))
         logger.info("Larger than the cart, so split into parts: %s.", names)
-        return amended(split, **limits)
+        return replace(split, **limits)
     first, *others = large
     name, load = (
         ("capacity", first.weight) if first.weight > weight else ("max_volume", first.volume)
@@ -53,9 +51,9 @@ def with_cart(instance: Instance, limits: Mapping[str, float], oversize: str | N
 
 def _with_parts(instance: Instance, large: list[Order], room: Room) -> Instance:
     fewest = sum(max(order.weight / room[0], order.volume / room[1]) for order in large)
-    at_most(MAX_ORDERS, int(min(fewest, MAX_ORDERS + 1)), "orders once they are split")
-    rules = rules_of(instance)
-    wave_of, part_of = dict(rules.get("wave_of", {})), dict(rules.get("part_of", {}))
+    with located("once they are split"):
+        check_order_count(int(min(fewest, 1e18)))
+    wave_of, part_of = dict(instance.wave_of), dict(instance.part_of)
     parts: dict[str, list[Order]] = {}
     taken = set(instance.position)
     for order in large:
@@ -70,8 +68,7 @@ def _with_parts(instance: Instance, large: list[Order], room: Room) -> Instance:
                 wave_of[name] = wave_of[order.id]
         wave_of.pop(order.id, None)
     orders = [part for order in instance.orders for part in parts.get(order.id, [order])]
-    at_most(MAX_ORDERS, len(orders), "orders once they are split")
-    return amended(instance, orders=orders, wave_of=wave_of, part_of=part_of)
+    return replace(instance, orders=orders, wave_of=wave_of, part_of=part_of)
 
 
 def _cartfuls(order: Order, warehouse: Warehouse, room: Room) -> list[list[Line]]:

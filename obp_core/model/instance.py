@@ -1,7 +1,7 @@
 """A warehouse, its orders and the limits of a cart."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple, Self
@@ -59,7 +59,7 @@ class Limit(NamedTuple):
 
 @dataclass(frozen=True)
 class Instance:
-    """What is to be batched. A limit of None does not bind."""
+    """A warehouse, the orders to batch, and the cart's limits. A limit of None does not bind."""
 
     warehouse: Warehouse
     orders: Sequence[Order] = field(repr=False)
@@ -69,6 +69,12 @@ class Instance:
     max_volume: float | None = None
     timing: Timing = Timing()
     name: str = ""
+    wave_of: Mapping[str, str] = field(default_factory=dict, repr=False, hash=False)
+    """Each order's wave by its id; empty without waves. Different waves share no cart."""
+    part_of: Mapping[str, str] = field(default_factory=dict, repr=False, hash=False)
+    """For each part of a split order, the id of that order."""
+    oversize_alone: bool = field(default=False, repr=False)
+    """Whether an order that is larger than the cart makes a tour of its own."""
 
     def __post_init__(self) -> None:
         settle(self, orders=tuple(self.orders))
@@ -93,7 +99,7 @@ class Instance:
         if self.max_volume is not None:
             volumes = tuple(order.volume for order in self.orders)
             limits.append(Limit("max_volume", self.max_volume, volumes))
-        return tuple(limits)
+        return _with_oversize_alone(limits) if self.oversize_alone else tuple(limits)
 
     @cached_property
     def position(self) -> dict[str, int]:
@@ -119,14 +125,13 @@ class Instance:
     def _check_ids(self) -> None:
         if not self.orders:
             raise InputError("there are no orders")
-        if len(self.orders) > MAX_ORDERS:
-            raise InputError(
-                f"{len(self.orders):,} orders are more than the limit of {MAX_ORDERS:,}"
-            )
+        check_order_count(len(self.orders))
         if len(self.position) < len(self.orders):
             counts = Counter(order.id for order in self.orders)
             repeated = [name for name, count in counts.items() if count > 1]
             raise InputError(f"order ids must differ, but {some(repeated)} repeats")
+        if self.wave_of and (loose := [o.id for o in self.orders if o.id not in self.wave_of]):
+            raise InputError(f"these orders are in no wave, though others are: {some(loose)}")
 
     def _check_places(self) -> None:
         for order in self.orders:
@@ -149,3 +154,25 @@ class Instance:
                     f"order {first!r} is larger than the cart: its load of "
                     f"{limit.loads[large[0]]:.12g} exceeds {limit.name} {limit.size:.12g}{also}"
                 )
+
+
+def check_order_count(count: int) -> None:
+    """Refuse too many orders. Readers and generators call this before they build any."""
+    if count > MAX_ORDERS:
+        raise InputError(f"{count:,} orders are more than the limit of {MAX_ORDERS:,}")
+
+
+def _with_oversize_alone(limits: Sequence[Limit]) -> tuple[Limit, ...]:
+    """The limits with each oversize order exactly filling the cart, so that it goes alone."""
+    exceeded = [limit for limit in limits if max(limit.loads) > limit.room]
+    capped = tuple(
+        limit._replace(loads=tuple(limit.size if x > limit.room else x for x in limit.loads))
+        for limit in limits
+    )
+    if all(min(limit.loads) > 2 * LOAD_TOLERANCE * limit.size for limit in exceeded):
+        return capped
+    # An order without weight or volume would still fit into the full cart.
+    count = len(limits[0].loads)
+    is_large = (any(limit.loads[at] > limit.room for limit in exceeded) for at in range(count))
+    seats = tuple(float(count) if large else 1.0 for large in is_large)
+    return (*capped, Limit("oversize_alone", float(count), seats))

@@ -6,7 +6,7 @@ from heuristics.distance.fcfs import first_come_first_served
 from obp_core.model.instance import Instance
 from obp_core.model.objectives import as_wave
 from obp_core.model.result import Result
-from obp_core.model.site_instance import waves_of
+from obp_core.model.waves import waves_of
 from obp_core.routing.plain import plain_length, visits_of
 from obp_core.runs.problem import Problem
 

@@ -8,7 +8,6 @@ from obp_core.model.errors import InputError
 from obp_core.model.instance import Instance
 from obp_core.model.orders import Line
 from obp_core.model.result import Result
-from obp_core.model.site_instance import rules_of
 from obp_core.model.solution import Batch, Solution, positions_of
 from obp_core.routing.walks import picks_along
 
@@ -52,7 +51,7 @@ def tours_of(instance: Instance, answer: Result | Solution) -> list[Tour]:
     batched = sorted(name for batch in batches for name in batch.orders)
     if batched != sorted(instance.position):
         raise InputError("the plan is not for this instance: it does not have each order once")
-    wave_of = rules_of(instance).get("wave_of", {})
+    wave_of = instance.wave_of
     return [
         Tour(number, batch, wave_of.get(batch.orders[0], ""), list(stops_of(instance, batch)))
         for number, batch in enumerate(batches)
@@ -71,7 +70,7 @@ def stops_of(instance: Instance, batch: Batch) -> Iterator[Stop]:
     if sorted(walked) != sorted(lines):
         raise InputError("the plan is not for this instance: a route misses some of its picks")
     totes = {name: tote for tote, name in enumerate(orders, 1)}
-    part_of = rules_of(instance).get("part_of", {})
+    part_of = instance.part_of
     picks = (
         Pick(orders[name].lines[at], part_of.get(name, name), totes[name]) for name, at in walked
     )

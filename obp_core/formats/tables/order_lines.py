@@ -7,7 +7,6 @@ from functools import cache
 from typing import Any
 
 from obp_core.formats.layout import Layout
-from obp_core.formats.limits import MAX_ORDERS, at_most
 from obp_core.formats.options import ReadOptions
 from obp_core.formats.oversize import with_cart
 from obp_core.formats.tables import cells
@@ -21,9 +20,8 @@ from obp_core.formats.tables.times import Time, in_minutes, read_times
 from obp_core.formats.tables.waves import read_waves
 from obp_core.model.checks import tidy
 from obp_core.model.errors import InputError, some
-from obp_core.model.instance import Instance
+from obp_core.model.instance import Instance, check_order_count
 from obp_core.model.orders import Line, Order
-from obp_core.model.site_instance import amended
 
 logger = logging.getLogger("obp")
 
@@ -63,7 +61,7 @@ def read_export(table: Table, options: ReadOptions, name: str) -> Export:
     if not table.rows:
         raise InputError("has a header but no rows, so there are no orders")
     ids = table.parsed(columns["order"], cells.name)
-    at_most(MAX_ORDERS, len(set(ids)), "orders")
+    check_order_count(len(set(ids)))
     numeric = [column for role, column in columns.items() if role not in _TEXT_ROLES]
     numbers = Numbers(table, numeric, options.decimal)
 
@@ -94,9 +92,8 @@ def read_export(table: Table, options: ReadOptions, name: str) -> Export:
     wave_of = dict(zip(ids, waves, strict=True))
     minutes = _order_times(table, ids, times, wave_of, options) if times or options.start else {}
     orders = [Order(order, own, *minutes.get(order, ())) for order, own in lines.items()]
-    instance = Instance(layout.warehouse, orders, timing=layout.timing, name=name)
-    if options.wave_by is not None:
-        instance = amended(instance, wave_of=wave_of)
+    wave_of = wave_of if options.wave_by else {}
+    instance = Instance(layout.warehouse, orders, timing=layout.timing, name=name, wave_of=wave_of)
     summary = f"Read {len(ids):,} lines of {len(orders):,} orders. {_said(table, columns)}"
     return Export(instance, layout, columns, [summary, *table.notes])
 

@@ -32,7 +32,7 @@ def test_gaps_beyond_the_spare_one_are_mentioned(tmp_path, caplog):
         ((1, "nan", 3), {}, "line 4: the gap .* must be finite"),
         (("1,5", 2, 3), {}, "line 3: the gap .* must be a number"),
         ((1, 2, 3), {"present": -1}, "line 1: .* must not be negative"),
-        ((1, 2, 3), {"present": 10**11}, "line 1: .* may be at most"),
+        ((1, 2, 3), {"present": 10**11}, "line 1: .* more than the limit"),
         ((1, 2, 3), {"to_come": ""}, "line 2: expected a label, a colon and the number"),
     ],
 )

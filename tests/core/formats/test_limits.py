@@ -50,6 +50,7 @@ def writing(text):
     return lambda path: path.write_text(text())
 
 
+NUMBERED_ORDERS = "".join(f"{n},A,1\n" for n in range(500_001))
 LAYOUT = {"layout": "site.toml"}
 CASES = {
     "limit of 256 MiB": (huge, {}),
@@ -59,7 +60,7 @@ CASES = {
     "2,000,000 lines": (writing(lambda: TOP + "1,A,1,1\n" * 4_000_000), {}),
     "20,000,000 cells": (writing(lambda: TOP[:-1] + "," * 50_000 + "\n1" * 5000), {}),
     "characters in a line": (writing(lambda: "Order 0 number of " + "12 " * 10**7), {}),
-    "200,000 orders": (writing(lambda: TOP + "".join(f"{n},A,1,1\n" for n in range(200_001))), {}),
+    "limit of 500,000": (writing(lambda: "order,gang,bay\n" + NUMBERED_ORDERS), {}),
     "once they are split": (
         writing(lambda: TOP + "1,A,1,999999999"),
         {"capacity": 2, "oversize": "split"},
