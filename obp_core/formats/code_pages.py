@@ -1,4 +1,4 @@
-"""Text that people saved: in Unicode, or in the code page of their Windows."""
+"""Decodes text that is in Unicode or in a Windows code page, which is guessed."""
 
 import logging
 import re
@@ -20,7 +20,7 @@ _FEW_HANZI = rb"(?:[\xa1\xa3\xb0-\xd7][\xa1-\xfe]){1,12}"
 def saved_text(
     data: bytes, encoding: str | None, familiarity: Callable[[str], int] = lambda text: 0
 ) -> str:
-    """`familiarity` counts the words that the caller knows at the start of a text."""
+    """Decode the bytes. `familiarity` counts known words in a text, to choose among code pages."""
     text = decoded(data, encoding)
     if text.isascii() or not (stray := re.search("[\udc80-\udcff]", text)):
         return text

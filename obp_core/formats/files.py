@@ -1,4 +1,4 @@
-"""The one place where files are opened."""
+"""Reads and writes files: size limits, Unicode, and replacing a file atomically."""
 
 import codecs
 import os
@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from obp_core.formats.limits import MAX_FILE_BYTES, MAX_LINES, MIB, at_most
+from obp_core.formats.limits import MAX_FILE_BYTES, MAX_LINE_LENGTH, MAX_LINES, MIB, at_most
 from obp_core.model.errors import InputError
 
 FilePath = str | os.PathLike[str]
@@ -64,8 +64,14 @@ def decoded(data: bytes, encoding: str | None = None) -> str:
     return text
 
 
+def lines_of(text: str) -> list[str]:
+    lines = text.split("\n")
+    at_most(MAX_LINE_LENGTH, max(map(len, lines)), "characters in a line")
+    return lines
+
+
 def _unmarked(data: bytes) -> str:
-    """All our formats are largely ASCII, which shows UTF-16 by its zero bytes."""
+    """The encoding of text without a byte-order mark. UTF-16 shows by its zero bytes."""
     head = data[:2000]
     even, odd = head[::2].count(0), head[1::2].count(0)
     if max(even, odd) > max(len(head) / 8, 4 * min(even, odd)):

@@ -17,7 +17,7 @@ FORMAT, VERSION = "obp-instance", 1
 
 
 class _Strict(msgspec.Struct, forbid_unknown_fields=True, omit_defaults=True):
-    """A misspelt limit must not pass for no limit."""
+    """Refuses unknown keys, so that a misspelt limit does not pass for no limit."""
 
 
 class _Aisle(_Strict):
@@ -71,12 +71,12 @@ class _Instance(_Strict, kw_only=True):
 
 
 def recognises(text: str) -> bool:
-    """A table's header may begin with a bracket too, as in `[Order No]`."""
+    """Whether the text is JSON. A table's header may begin with a bracket too: `[Order No]`."""
     return re.match(r"\s*(\{|\[(?!\w))", text) is not None
 
 
 def read(text: str) -> tuple[Instance, dict[str, float]]:
-    """The instance without its limits, and those."""
+    """Return the instance without its limits, and the limits apart."""
     stored = decode(text, FORMAT, VERSION, _Instance)
     aisles = [Aisle(**asdict(aisle)) for aisle in stored.warehouse.aisles]
     instance = Instance(

@@ -6,8 +6,8 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
 
+from obp_core.formats.benchmarks.henn import GEOMETRIES
 from obp_core.formats.files import FilePath
-from obp_core.formats.henn import GEOMETRIES
 from obp_core.model.checks import label, positive, settle, whole
 from obp_core.model.errors import InputError, unknown
 from obp_core.model.warehouse import Warehouse
@@ -79,7 +79,7 @@ def flag(name: str) -> str:
 
 
 def _checked(name: str, value: object) -> object:
-    """Values also come from saved solutions, so no type is taken on trust."""
+    """Check one option, its type included, as values also come from saved solutions."""
     if name in _CHOICES:
         if value not in _CHOICES[name]:
             raise unknown(name.replace("_", " ").replace("henn", "Henn"), value, _CHOICES[name])

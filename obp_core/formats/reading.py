@@ -3,17 +3,21 @@
 from pathlib import Path
 from typing import Any
 
-from obp_core.formats import albareda, henn, hessler_irnich, instance_json
+from obp_core.formats import instance_json
+from obp_core.formats.benchmarks import albareda, henn, hessler_irnich
 from obp_core.formats.files import FilePath, decoded, read_bytes
 from obp_core.formats.layout import Layout
 from obp_core.formats.options import ReadOptions, read_options
 from obp_core.formats.oversize import with_cart
-from obp_core.formats.tables import workbook
 from obp_core.formats.tables.order_lines import Export, read_export
-from obp_core.formats.tables.sources import table_in
+from obp_core.formats.tables.sources import workbook
+from obp_core.formats.tables.sources.opening import table_in
 from obp_core.formats.tables.table import collector_paused
 from obp_core.model.errors import InputError, located
 from obp_core.model.instance import Instance
+from obp_core.model.objectives import OBJECTIVE
+
+_BENCHMARKS = (henn, albareda, hessler_irnich)
 
 
 def read(path: FilePath, **options: Any) -> Instance:
@@ -30,8 +34,11 @@ def read(path: FilePath, **options: Any) -> Instance:
 
 
 @collector_paused()
-def read_instance(path: FilePath, options: ReadOptions, needs_limit: bool = True) -> Instance:
-    """`needs_limit` is false where the objective brings a limit of its own."""
+def read_instance(
+    path: FilePath, options: ReadOptions, objective: str = "distance", needs_limit: bool = True
+) -> Instance:
+    """Read the file for an objective. A wave needs no cart, as it brings a limit of its own."""
+    needs_limit &= not (objective in OBJECTIVE and OBJECTIVE[objective].is_wave)
     with located(path):
         content = _content(Path(path), options)
         if isinstance(content, Export):
@@ -42,6 +49,13 @@ def read_instance(path: FilePath, options: ReadOptions, needs_limit: bool = True
                 "neither a settings file nor the file's name gives the capacity; pass --capacity"
             )
         return with_cart(instance, {**(own_limits or {}), **options.limits}, options.oversize)
+
+
+def is_instance(text: str) -> bool:
+    """Whether the text is a benchmark file or our JSON for an instance."""
+    if instance_json.recognises(text):
+        return f'"{instance_json.FORMAT}"' in text
+    return any(kind.recognises(text) for kind in _BENCHMARKS)
 
 
 def layout_of(path: FilePath, options: ReadOptions) -> Layout:
@@ -58,8 +72,7 @@ def _content(file: Path, options: ReadOptions) -> Export | tuple[Instance, dict[
     """A table, or an instance without limits and the limits that its file should state."""
     data = read_bytes(file)
     text = "" if workbook.recognises(data) else decoded(data, options.encoding)
-    formats = (instance_json, henn, albareda, hessler_irnich)
-    found = next((module for module in formats if module.recognises(text)), None)
+    found = next((kind for kind in (instance_json, *_BENCHMARKS) if kind.recognises(text)), None)
     if found is None:
         del text
         return read_export(table_in(data, options, options.sheet), options, file.stem)

@@ -8,10 +8,11 @@ from msgspec import UNSET, UnsetType
 
 from obp_core.formats.documents import decode, encode, save
 from obp_core.formats.files import FilePath, read_text
+from obp_core.formats.json_values import json_entries
 from obp_core.model.checks import whole
 from obp_core.model.errors import located, unknown
 from obp_core.model.instance import Timing
-from obp_core.model.objectives import OBJECTIVES, ONLINE_OBJECTIVES
+from obp_core.model.objectives import OBJECTIVE
 from obp_core.model.result import Progress, Result, Status
 from obp_core.model.solution import Batch, Completion, Solution
 from obp_core.routing.policies import policy_named
@@ -79,8 +80,8 @@ def result_json(result: Result) -> str:
         routing=result.solution.routing,
         batches=msgspec.convert(result.solution.batches, list[_Batch], from_attributes=True),
         trace=[(*point,) for point in result.trace],
-        statistics=dict(result.statistics),
-        options=dict(result.options),
+        statistics=json_entries(result.statistics, "statistics"),
+        options=json_entries(result.options, "options"),
         versions=dict(result.versions),
     )
     _add_times(answer, result.solution)
@@ -90,7 +91,7 @@ def result_json(result: Result) -> str:
 def _add_times(answer: _Answer, solution: Solution) -> None:
     answer.minimises = solution.objective
     answer.pickers, answer.timing = solution.pickers or UNSET, solution.timing or UNSET
-    is_online = solution.objective in ONLINE_OBJECTIVES
+    is_online = OBJECTIVE[solution.objective].is_online
     if solution.orders:
         answer.orders = msgspec.convert(solution.orders, list[_Order], from_attributes=True)
         for order in answer.orders:
@@ -109,15 +110,15 @@ def write_result(result: Result, path: FilePath) -> None:
 
 
 def read_result(path: FilePath) -> Result:
-    """A saved result as it was stated. `verify` says whether it is right."""
+    """Read a saved result. Its claims are not checked here; `verify` does that."""
     with located(path):
         return result_from_json(read_text(Path(path)))
 
 
 def result_from_json(text: str) -> Result:
     answer = decode(text, FORMAT, VERSION, _Answer)
-    if answer.minimises not in OBJECTIVES + ONLINE_OBJECTIVES:
-        raise unknown("objective", answer.minimises, OBJECTIVES + ONLINE_OBJECTIVES)
+    if answer.minimises not in OBJECTIVE:
+        raise unknown("objective", answer.minimises, OBJECTIVE)
     solution = Solution(
         batches=tuple(Batch(**msgspec.structs.asdict(batch)) for batch in answer.batches),
         routing=policy_named(answer.routing),

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
-from obp_core.model.objectives import ONLINE_OBJECTIVES
+from obp_core.model.objectives import OBJECTIVE
 from obp_core.model.solution import Solution
 
 Status = Literal["optimal", "feasible"]
@@ -62,9 +62,9 @@ class Result:
 
     def _times(self) -> dict[str, str]:
         solution = self.solution
-        if solution.objective == "tardiness":
+        if OBJECTIVE[solution.objective].has_due_dates:
             return {"late orders": f"{solution.late_orders} of {len(solution.orders)}"}
-        if solution.objective not in ONLINE_OBJECTIVES:
+        if not OBJECTIVE[solution.objective].is_online:
             return {}
         return {
             "completion": f"{solution.completion_time:.1f} min",

@@ -20,7 +20,7 @@ _PATHS = ("layout", "locations")
 
 @dataclass(frozen=True, kw_only=True)
 class Reading:
-    """For a command with several files. The fields are those of `ReadOptions`."""
+    """The reading options without a file. The fields are those of `ReadOptions`."""
 
     capacity: shared.Capacity = None
     max_orders: shared.MaxOrders = None
@@ -88,23 +88,23 @@ class Source(Reading):
 
     @property
     def files(self) -> list[Path]:
-        """All that are read, which no output may replace."""
+        """The files that are read. No output may replace one of them."""
         return [path for path in (self.file, self.layout, self.locations) if path is not None]
 
     def read(self, objective: str = "distance") -> "Instance":
         from obp_core.formats.reading import read_instance
 
-        return read_instance(self.file, self.options, needs_limit=objective != "minmax")
+        return read_instance(self.file, self.options, objective)
 
     def recorded_in(self, result: "Result") -> "Result":
-        """Paths are kept relative to the file, so that they hold from any folder."""
+        """The result with these options. Paths are relative to the file, to hold anywhere."""
         given = self.given
         for name in given.keys() & _PATHS:
             given[name] = _relative(given[name], self.file.parent)
         return replace(result, options={**result.options, **given})
 
     def as_saved(self, saved: Mapping[str, Any], solution: Path) -> Self:
-        """With a solution's options wherever none was typed."""
+        """This source with a saved solution's options, wherever none was typed."""
         from obp_core.formats.options import read_options
 
         names = {field.name for field in fields(Reading)} - self.given.keys()

@@ -39,7 +39,7 @@ class Floor:
         return round((WIDTH - self._span) / 2 + share * self._span, 1)
 
     def y(self, depth: float) -> float:
-        """A stub has the same size whatever its length."""
+        """The picture's y of a depth. A stub is drawn the same size whatever its length."""
         above_front = -18 if depth < 0 else depth / self.warehouse.length * self._depth
         return round(self.front - above_front, 1)
 
@@ -88,7 +88,7 @@ class Bar(NamedTuple):
 
 
 def bars_of(solution: Solution) -> list[Bar]:
-    """Nothing without a timetable."""
+    """A bar for each batch that has a picker and times."""
     late = {order.id for order in solution.orders if order.tardiness > 0}
     return [
         Bar(number, batch.picker, batch.start, batch.end, not late.isdisjoint(batch.orders))

@@ -55,7 +55,7 @@ def report_html(instance: Instance, result: Result) -> str:
 
 
 def _gantts(tours: Sequence[Tour], bars: Sequence[Bar]) -> list[Gantt]:
-    """One to a wave, as each has its own clock."""
+    """One Gantt chart for each wave, as each has its own clock."""
     waves: dict[str, list[Bar]] = {}
     for bar in bars:
         waves.setdefault(tours[bar.number].wave, []).append(bar)

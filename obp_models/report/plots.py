@@ -51,7 +51,8 @@ def plot_gantt(answer: Result | Solution, ax: Axes | None = None) -> Axes:
     bars = bars_of(solution_of(answer))
     if not bars:
         raise InputError("the plan has no timetable; the objectives minmax and tardiness give one")
-    if isinstance(answer, Result) and len(answer.statistics.get("waves", ())) > 1:
+    waves = answer.statistics.get("waves") if isinstance(answer, Result) else None
+    if isinstance(waves, dict) and len(waves) > 1:
         raise InputError("each wave has its own clock; plot one wave's plan, or write the report")
     pickers = sorted({bar.picker for bar in bars})
     size = (8, min(1.4 + 0.4 * len(pickers), 12))

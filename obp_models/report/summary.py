@@ -4,7 +4,7 @@ import math
 
 from heuristics.distance.fcfs import first_come_first_served
 from obp_core.model.instance import Instance
-from obp_core.model.objectives import as_wave
+from obp_core.model.objectives import OBJECTIVE, as_wave
 from obp_core.model.result import Result
 from obp_core.model.waves import waves_of
 from obp_core.routing.plain import plain_length, visits_of
@@ -23,7 +23,7 @@ def fcfs_distance(instance: Instance, result: Result) -> float:
     """The walk if carts are filled as the orders come, with the same cart, waves and routing."""
     solution, lengths = result.solution, []
     for wave in waves_of(instance).values():
-        if solution.objective == "minmax":
+        if OBJECTIVE[solution.objective].is_wave:
             limits = result.options.get("capacity"), result.options.get("max_orders")
             wave = as_wave(wave, solution.pickers or 1, *limits)
         for batch in first_come_first_served(Problem(wave, solution.routing)):

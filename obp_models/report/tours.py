@@ -59,7 +59,7 @@ def tours_of(instance: Instance, answer: Result | Solution) -> list[Tour]:
 
 
 def stops_of(instance: Instance, batch: Batch) -> Iterator[Stop]:
-    """The order of the picks comes from the route, as a saved solution need not state it."""
+    """The batch's stops along its route. A saved solution need not list its picks."""
     orders = {
         instance.orders[at].id: instance.orders[at] for at in positions_of(instance, batch.orders)
     }

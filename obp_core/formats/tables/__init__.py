@@ -1,1 +1,1 @@
-"""Tables of order lines, as warehouses export them."""
+"""Tables of order lines. `order_lines` runs the steps: sources, roles, values, places."""

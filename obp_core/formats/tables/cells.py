@@ -63,7 +63,7 @@ def optional_name(cell: Cell) -> str | None:
 
 
 def name(cell: Cell) -> str:
-    """An id, which must tell its bearer from all others."""
+    """The cell as an id. It must not be empty, an error value or a rounded number."""
     text = optional_name(cell)
     if text is None:
         raise InputError("is empty")

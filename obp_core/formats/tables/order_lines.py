@@ -10,14 +10,19 @@ from obp_core.formats.layout import Layout
 from obp_core.formats.options import ReadOptions
 from obp_core.formats.oversize import with_cart
 from obp_core.formats.tables import cells
-from obp_core.formats.tables.columns import Columns, assign, column_named, described, lacking
-from obp_core.formats.tables.headers import ROLES
-from obp_core.formats.tables.locations import Locations
-from obp_core.formats.tables.numbers import Numbers
-from obp_core.formats.tables.places import PLACE_ROLES, given_layout, read_places, roles_of_places
+from obp_core.formats.tables.places.locations import Locations
+from obp_core.formats.tables.places.placing import (
+    PLACE_ROLES,
+    given_layout,
+    read_places,
+    roles_of_places,
+)
+from obp_core.formats.tables.roles.columns import Columns, assign, column_named, described, lacking
+from obp_core.formats.tables.roles.headers import ROLES
 from obp_core.formats.tables.table import Table
-from obp_core.formats.tables.times import Time, in_minutes, read_times
-from obp_core.formats.tables.waves import read_waves
+from obp_core.formats.tables.values.numbers import Numbers
+from obp_core.formats.tables.values.times import Time, in_minutes, read_times
+from obp_core.formats.tables.values.waves import read_waves
 from obp_core.model.checks import tidy
 from obp_core.model.errors import InputError, some
 from obp_core.model.instance import Instance, check_order_count

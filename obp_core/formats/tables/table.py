@@ -96,7 +96,7 @@ class Table:
 
 @contextmanager
 def collector_paused() -> Iterator[None]:
-    """Rows make no cycles, and looking for some would take a third of the time to read them."""
+    """Pause the garbage collector, which would take a third of the time to read rows."""
     was_enabled = gc.isenabled()
     gc.disable()
     try:

@@ -8,11 +8,11 @@ from obp_core.formats.files import FilePath, read_bytes
 from obp_core.formats.layout import Layout
 from obp_core.formats.options import ReadOptions
 from obp_core.formats.tables.cells import text_of
-from obp_core.formats.tables.columns import assign, columns_named, described, lacking
-from obp_core.formats.tables.numbers import Numbers
-from obp_core.formats.tables.places import PLACE_ROLES, Places, read_places, roles_of_places
-from obp_core.formats.tables.sources import table_in
+from obp_core.formats.tables.places.placing import PLACE_ROLES, Places, read_places, roles_of_places
+from obp_core.formats.tables.roles.columns import assign, columns_named, described, lacking
+from obp_core.formats.tables.sources.opening import table_in
 from obp_core.formats.tables.table import Table
+from obp_core.formats.tables.values.numbers import Numbers
 from obp_core.model.errors import InputError, located
 
 

@@ -6,10 +6,10 @@ from typing import Any
 
 from obp_core.formats.options import ReadOptions
 from obp_core.formats.tables.cells import Cell, text_of
-from obp_core.formats.tables.columns import Columns
-from obp_core.formats.tables.moments import Moment, moment_readings, only_reading
-from obp_core.formats.tables.numbers import Numbers
+from obp_core.formats.tables.roles.columns import Columns
 from obp_core.formats.tables.table import Table
+from obp_core.formats.tables.values.moments import Moment, moment_readings, only_reading
+from obp_core.formats.tables.values.numbers import Numbers
 from obp_core.model.errors import InputError, located
 
 Time = float | Moment | None

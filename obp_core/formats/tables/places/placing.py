@@ -7,11 +7,11 @@ from typing import NamedTuple
 from obp_core.formats.layout import Layout, read_layout
 from obp_core.formats.options import ReadOptions
 from obp_core.formats.tables import cells
-from obp_core.formats.tables.aisles import finder, in_natural_order
-from obp_core.formats.tables.columns import Columns, lacking
-from obp_core.formats.tables.numbers import Numbers
-from obp_core.formats.tables.patterns import LocationPattern
+from obp_core.formats.tables.places.aisles import finder, in_natural_order
+from obp_core.formats.tables.places.patterns import LocationPattern
+from obp_core.formats.tables.roles.columns import Columns, lacking
 from obp_core.formats.tables.table import Table
+from obp_core.formats.tables.values.numbers import Numbers
 from obp_core.model.checks import tidy
 from obp_core.model.errors import InputError
 from obp_core.model.warehouse import Warehouse

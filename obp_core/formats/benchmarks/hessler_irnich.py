@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 from typing import NamedTuple
 
-from obp_core.formats.scanner import Scanner, index, integer, number, scanning
+from obp_core.formats.benchmarks.scanner import Scanner, index, integer, number, scanning
 from obp_core.model.errors import InputError
 from obp_core.model.instance import Instance
 from obp_core.model.orders import Line, Order
@@ -35,7 +35,7 @@ class _Layout(NamedTuple):
 
 
 def recognises(text: str) -> bool:
-    """A table's title may begin with `Name:` too, but has none of the format's own keys."""
+    """Whether the text has this format's keys. A table's title may begin with `Name:` too."""
     begins = re.match(r"\s*(NAME|TYPE|COMMENT|LAYOUT|NUM_AISLES)\s*:", text, re.I)
     return bool(begins and re.search("NUM_AISLES|NUM_CELLS|ARTICLE_SECTION", text, re.I))
 

@@ -7,10 +7,10 @@ from contextlib import suppress
 from itertools import islice
 
 from obp_core.formats.code_pages import saved_text
+from obp_core.formats.files import lines_of
 from obp_core.formats.limits import MAX_CELLS, at_most
-from obp_core.formats.scanner import lines_of
 from obp_core.formats.tables.cells import is_blank
-from obp_core.formats.tables.headers import HEADER_WITHIN, find_header
+from obp_core.formats.tables.roles.headers import HEADER_WITHIN, find_header
 from obp_core.formats.tables.table import NumberedRow, Table
 from obp_core.model.errors import InputError
 
@@ -18,7 +18,7 @@ _DELIMITERS = ",;\t|"
 
 
 def read(data: bytes, encoding: str | None, named: Collection[str]) -> Table:
-    """`named` are headers that the user mentioned, which help to find the header."""
+    """Read delimited text. `named` are headers that the user typed; they help to find the row."""
     text = saved_text(data, encoding, lambda head: _dialect(head.splitlines(), named)[0][0])
     lines = lines_of(text)
     (known, width), delimiter, skipped = _dialect(lines, named)
@@ -66,7 +66,7 @@ def _rows(lines: Sequence[str], delimiter: str) -> Iterator[NumberedRow]:
 def _whole(
     rows: Iterator[NumberedRow], lines: Sequence[str], delimiter: str, width: int
 ) -> Iterator[NumberedRow]:
-    """A stray quote makes one cell of the rows that follow, which must not vanish so."""
+    """Pass the rows on, but refuse one whose stray quote has swallowed the rows after it."""
     for number, row in rows:
         if '"' in lines[number - 1]:
             breaks = sum(str(cell).count("\n") for cell in row)

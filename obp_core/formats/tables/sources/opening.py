@@ -1,7 +1,7 @@
-"""A file's table, whichever kind the file is."""
+"""Opens a file as a table, whether it is a workbook or delimited text."""
 
 from obp_core.formats.options import ReadOptions
-from obp_core.formats.tables import delimited, workbook
+from obp_core.formats.tables.sources import delimited, workbook
 from obp_core.formats.tables.table import Table
 from obp_core.model.errors import InputError
 

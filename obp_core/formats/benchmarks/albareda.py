@@ -4,8 +4,8 @@ import re
 from dataclasses import replace
 from pathlib import Path
 
+from obp_core.formats.benchmarks.scanner import Scanner, index, integer, number, scanning
 from obp_core.formats.files import read_text
-from obp_core.formats.scanner import Scanner, index, integer, number, scanning
 from obp_core.model.checks import positive, tidy
 from obp_core.model.errors import InputError, located
 from obp_core.model.instance import Instance

@@ -42,7 +42,7 @@ def moment_readings(cell: Cell) -> dict[str, Moment]:
 
 
 def only_reading(cell: Cell, readings: dict[str, Moment], orders: set[str]) -> Moment:
-    """`orders` are those of day and month that the user stated or other cells show."""
+    """The cell's one meaning, given the orders of day and month that are still possible."""
     if len(orders) == 1:
         readings = {order: moment for order, moment in readings.items() if order in orders}
     if not readings:

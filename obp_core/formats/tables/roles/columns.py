@@ -3,7 +3,7 @@
 import shlex
 from collections.abc import Collection, Mapping, Sequence
 
-from obp_core.formats.tables.headers import ROLES, hints_at, plain, role_of
+from obp_core.formats.tables.roles.headers import ROLES, hints_at, plain, role_of
 from obp_core.model.errors import InputError, some, unknown
 
 Columns = dict[str, int]
@@ -44,7 +44,7 @@ def assign(header: Sequence[str], named: Mapping[str, str], roles: Collection[st
 
 
 def _refuse_unsure_quantity(unused: Sequence[str]) -> None:
-    """One unit to a row is the default, which must not hide a column that says otherwise."""
+    """Refuse to count one unit to a row if an unused column looks like a quantity."""
     if names := [name for name in unused if hints_at("quantity", name)]:
         raise InputError(
             f"{some(names)} may be the quantity column; choose with {typed('quantity', names[0])}, "

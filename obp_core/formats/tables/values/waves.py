@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 from obp_core.formats.tables import cells
-from obp_core.formats.tables.moments import day_in
 from obp_core.formats.tables.table import Table
+from obp_core.formats.tables.values.moments import day_in
 
 
 def read_waves(table: Table, column: int, orders: Sequence[str]) -> list[str]:

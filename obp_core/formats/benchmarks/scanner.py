@@ -4,17 +4,11 @@ import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from obp_core.formats.limits import MAX_LINE_LENGTH, at_most
+from obp_core.formats.files import lines_of
 from obp_core.model.checks import non_negative, whole
 from obp_core.model.errors import InputError
 
 _NUMBER = re.compile(r"[+-]?((\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?|nan|inf|infinity)", re.I | re.ASCII)
-
-
-def lines_of(text: str) -> list[str]:
-    lines = text.split("\n")
-    at_most(MAX_LINE_LENGTH, max(map(len, lines)), "characters in a line")
-    return lines
 
 
 class Scanner:

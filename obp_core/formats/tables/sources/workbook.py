@@ -6,9 +6,9 @@ from contextlib import contextmanager
 from typing import Any
 
 from obp_core.formats.limits import MAX_CELLS, at_most
-from obp_core.formats.tables.headers import HEADER_WITHIN, find_header
+from obp_core.formats.tables.roles.headers import HEADER_WITHIN, find_header
+from obp_core.formats.tables.sources.workbook_size import check_size
 from obp_core.formats.tables.table import NumberedRow, Table
-from obp_core.formats.tables.workbook_size import check_size
 from obp_core.model.errors import InputError, some, unknown
 
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"

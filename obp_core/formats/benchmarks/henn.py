@@ -5,8 +5,8 @@ import re
 from pathlib import Path
 from typing import NamedTuple
 
+from obp_core.formats.benchmarks.scanner import Scanner, index, integer, number, scanning
 from obp_core.formats.files import read_text
-from obp_core.formats.scanner import Scanner, index, integer, number, scanning
 from obp_core.model.errors import InputError, located, unknown
 from obp_core.model.instance import Instance
 from obp_core.model.orders import Line, Order

@@ -1,0 +1,1 @@
+"""Step 4: where each line is picked."""
