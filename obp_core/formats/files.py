@@ -4,6 +4,7 @@ import codecs
 import os
 import secrets
 import shutil
+import tempfile
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -91,19 +92,31 @@ def require_unicode(text: str) -> bytes:
 def check_writable(path: FilePath, inputs: Iterable[FilePath] = ()) -> None:
     """Refuse early what could not, or must not, be written after a long run."""
     target = Path(path)
-    if target.is_file() and any(Path(f).is_file() and target.samefile(f) for f in inputs):
-        raise InputError(f"{path}: is an input of this command and would be overwritten")
-    if target.is_dir():
-        raise InputError(f"{path}: cannot be written: it is a folder")
-    if not target.parent.is_dir():
-        raise InputError(f"{path}: cannot be written: its folder does not exist")
+    with _writing(path):
+        if target.is_file() and any(Path(f).is_file() and target.samefile(f) for f in inputs):
+            raise InputError(f"{path}: is an input of this command and would be overwritten")
+        if target.is_dir():
+            raise InputError(f"{path}: cannot be written: it is a folder")
+        if not target.parent.is_dir():
+            raise InputError(f"{path}: cannot be written: its folder does not exist")
+        if target.is_file() or not target.exists():  # a device or a pipe is written in place
+            # Only trying tells: permission bits mislead on network drives.
+            tempfile.TemporaryFile(dir=Path(os.path.realpath(path)).parent).close()
+
+
+@contextmanager
+def _writing(path: FilePath) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written: {error.strerror}") from None
 
 
 @contextmanager
 def replacing(path: FilePath) -> Iterator[Path]:
     """A path to write to, which takes the place of `path` once it is complete."""
     check_writable(path)
-    try:
+    with _writing(path):
         if Path(path).exists() and not Path(path).is_file():
             yield Path(path)  # a device or a pipe must not be replaced
             return
@@ -118,5 +131,3 @@ def replacing(path: FilePath) -> Iterator[Path]:
             draft.replace(target)
         finally:
             draft.unlink(missing_ok=True)
-    except OSError as error:
-        raise InputError(f"{path}: cannot be written: {error.strerror}") from None
