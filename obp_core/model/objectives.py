@@ -18,6 +18,8 @@ class Objective(NamedTuple):
     has_due_dates: bool = False
     is_online: bool = False
     """Whether orders arrive during the shift."""
+    counts_from_release: bool = False
+    """Whether each order's time counts from its release."""
 
     @property
     def is_timed(self) -> bool:
@@ -35,7 +37,9 @@ OBJECTIVE = {
     "minmax": Objective("completion_time", Timing(1, 1, 0), is_wave=True),
     "tardiness": Objective("tardiness", Timing(20, 1 / 6, 3), has_due_dates=True),
     "completion": Objective("completion_time", Timing(48, 1 / 6, 3), is_online=True),
-    "turnover": Objective("max_turnover", Timing(48, 1 / 6, 3), is_online=True),
+    "turnover": Objective(
+        "max_turnover", Timing(48, 1 / 6, 3), is_online=True, counts_from_release=True
+    ),
 }
 OBJECTIVES = tuple(name for name, row in OBJECTIVE.items() if not row.is_online)
 ONLINE_OBJECTIVES = tuple(name for name, row in OBJECTIVE.items() if row.is_online)

@@ -13,8 +13,8 @@ from obp_core.model.checks import tidy, whole
 from obp_core.model.errors import VerificationError
 from obp_core.model.instance import Instance, Timing
 from obp_core.model.result import Progress, Result
-from obp_core.model.site_instance import one_wave
 from obp_core.model.solution import Batch, Solution, completions_of
+from obp_core.model.waves import one_wave
 from obp_core.runs.budget import new_run
 from obp_core.runs.record import OPTIMALITY_TOLERANCE
 from obp_core.runs.run import Run
