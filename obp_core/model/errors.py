@@ -6,7 +6,7 @@ from contextlib import contextmanager
 
 
 class ObpError(Exception):
-    """Base of all of them."""
+    """The base class of every error that obp raises on purpose."""
 
 
 class InputError(ObpError, ValueError):

@@ -43,7 +43,7 @@ def _show_version(wanted: bool) -> None:
     if wanted:
         from importlib.metadata import version
 
-        print(f"obp {version('obp')}")
+        print(f"obp {version('obp-models')}")
         raise typer.Exit
 
 

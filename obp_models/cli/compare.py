@@ -17,7 +17,7 @@ from obp_models.cli.output import complain, print_table, say
 from obp_models.cli.reading import Reading
 
 if TYPE_CHECKING:
-    from obp_models.harness.execution.campaign import Advance
+    from obp_models.harness.execution.campaign import StageProgress
     from obp_models.harness.output.tables import Table
 
 _WHERE, _GAPS = "Where to run", "Gaps"
@@ -117,6 +117,7 @@ def print_tables(tables: Iterable[Table]) -> None:
 
 
 def conclude(out: Path, runs: int, failures: int, contradictions: int) -> None:
+    """Print the last line of `compare` or `study`, and set the exit code."""
     say(f"Runs: {runs}, failed: {failures}. The report is {out / 'report.html'}")
     if contradictions:
         complain(f"CONTRADICTION of a proven value in {contradictions} of the runs; see the report")
@@ -127,8 +128,8 @@ def conclude(out: Path, runs: int, failures: int, contradictions: int) -> None:
 
 
 @contextmanager
-def watched(out: Path) -> Iterator[Callable[[Advance], None]]:
-    """A progress bar on stderr, if that is a terminal, and a word on how to resume after Ctrl-C."""
+def watched(out: Path) -> Iterator[Callable[[StageProgress], None]]:
+    """Show a progress bar if stderr is a terminal, and say how to resume after Ctrl-C."""
     from datetime import timedelta
 
     from rich import progress
@@ -147,8 +148,8 @@ def watched(out: Path) -> Iterator[Callable[[Advance], None]]:
     )
     task = bar.add_task("reading", total=None, left="")
 
-    def show(advance: Advance) -> None:
-        stage, done, total, seconds = advance
+    def show(state: StageProgress) -> None:
+        stage, done, total, seconds = state
         left = "" if seconds is None else f"about {timedelta(seconds=round(seconds))} left"
         bar.update(task, description=stage, completed=done, total=total, left=left)
 

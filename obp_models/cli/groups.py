@@ -8,7 +8,7 @@ from typing import Any
 
 
 def grouped(command: Callable[..., None]) -> Callable[..., None]:
-    """Typer sees the fields of each dataclass parameter, and the command gets the dataclass."""
+    """Turn the fields of each dataclass parameter into options. The command gets the dataclass."""
     groups: dict[str, Any] = {}
     flat: list[inspect.Parameter] = []
     for name, parameter in inspect.signature(command, eval_str=True).parameters.items():

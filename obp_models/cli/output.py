@@ -34,7 +34,7 @@ class MessageHandler(logging.Handler):
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    """Columns that hold only numbers are aligned to the right."""
+    """Print a table, with the columns that hold only numbers aligned to the right."""
     from rich import box
     from rich.console import Console
     from rich.table import Table
@@ -55,11 +55,13 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None
 
 
 def print_result(result: Result) -> None:
+    from obp_core.model.objectives import OBJECTIVE
+
     say(f"{result}\n")
     if waves := result.statistics.get("waves"):
         _print_waves(waves)
     batches = result.solution.batches
-    is_timed = result.solution.objective != "distance"
+    is_timed = OBJECTIVE[result.solution.objective].is_timed
     rows = []
     for number, batch in enumerate(batches[:_BATCHES_SHOWN]):
         times = (batch.picker, f"{batch.start:.2f}", f"{batch.end:.2f}") if is_timed else ()
@@ -83,7 +85,7 @@ def _print_waves(waves: Mapping[str, Mapping[str, Any]]) -> None:
 
 @contextmanager
 def live_progress() -> Iterator[Callable[[Progress], None] | None]:
-    """A line on stderr that follows the run, if stderr is a terminal."""
+    """Yield a callback that shows a run's progress, or None if stderr is not a terminal."""
     if not sys.stderr.isatty():
         yield None
         return

@@ -27,7 +27,7 @@ class Output:
     ] = None
 
     def check(self, inputs: Sequence[Path]) -> None:
-        """Refuse before the run what could not, or must not, be written after it."""
+        """Refuse, before the run, any file that cannot be written or is an input."""
         from obp_core.formats.files import check_writable
         from obp_models.report.pick_list import pick_list_format
 
@@ -41,7 +41,7 @@ class Output:
             pick_list_format(self.pick_list)
 
     def deliver(self, instance: "Instance", result: "Result") -> None:
-        """The plan is printed even if saving fails, and saved even if the pipe is closed."""
+        """Print and save the plan. Either is done even if the other fails."""
         from obp_core.formats.solution_json import result_json
 
         try:
@@ -75,7 +75,7 @@ class Output:
 
 
 def _rescue(result: "Result") -> list[str]:
-    """Keep a plan that is nowhere else, and say where."""
+    """Save a plan that could not be saved elsewhere in the temporary folder, and say where."""
     import secrets
     import tempfile
 

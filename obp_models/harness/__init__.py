@@ -1,5 +1,5 @@
-"""Many runs at once: the comparison of methods and the study of formulations.
+"""The experiment harness: `compare` for methods and `study` for formulations.
 
-Both make `jobs`, which the `pool` or a `cluster` performs and a `folder` keeps. Their tables and
-plots are derived from what the folder holds.
+Both check their `inputs` and turn them into jobs. `execution` performs the jobs and saves the
+outcomes in a folder, and `output` writes the tables and plots that are derived from them.
 """

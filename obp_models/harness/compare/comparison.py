@@ -1,4 +1,4 @@
-"""`compare`: every method on every instance, and what follows from it."""
+"""`compare`: runs every method on every instance, and scores the runs."""
 
 from __future__ import annotations
 
@@ -23,7 +23,7 @@ from obp_models.harness.compare import summary
 from obp_models.harness.compare.runs import MethodRun, RootBound
 from obp_models.harness.compare.scoring import Case, Evidence, Row
 from obp_models.harness.compare.significance import Significance, significance
-from obp_models.harness.execution.campaign import Advance, Campaign, Workers, warn_of
+from obp_models.harness.execution.campaign import Campaign, StageProgress, Workers
 from obp_models.harness.execution.folder import (
     RESULTS,
     VERSION,
@@ -33,7 +33,7 @@ from obp_models.harness.execution.folder import (
 )
 from obp_models.harness.execution.jobs import Jobs, Outcome
 from obp_models.harness.inputs import settings
-from obp_models.harness.inputs.methods import Methods, enter
+from obp_models.harness.inputs.methods import Methods, pack_methods
 from obp_models.harness.inputs.reference import known_values
 from obp_models.harness.inputs.samples import Instances, gather
 from obp_models.harness.output.page import Plot, write_report
@@ -70,7 +70,7 @@ class _Plan(msgspec.Struct):
 
 @dataclass(frozen=True)
 class Comparison:
-    """One row per run, and the tables, tests and plots that follow from them."""
+    """The result of `compare`: one row per run, with tables, significance tests and plots."""
 
     rows: tuple[Row, ...] = field(repr=False)
     settings: Mapping[str, str]
@@ -92,7 +92,7 @@ class Comparison:
 
     @property
     def tables(self) -> list[Table]:
-        """By method, by instance class, and the tests."""
+        """The summaries by method and by instance class, then the tables of the tests."""
         tests = (table for tested in self.significance for table in tested.tables())
         return [summary.by_method(self.rows), summary.by_class(self.rows), *tests]
 
@@ -150,7 +150,7 @@ def compare(
     pick_time: float | None = None,
     setup_time: float | None = None,
     read_options: Mapping[str, Any] | None = None,
-    on_progress: Callable[[Advance], None] | None = None,
+    on_progress: Callable[[StageProgress], None] | None = None,
 ) -> Comparison:
     """Run each method on each instance, policy and seed. docs/harness.md has the arguments."""
     setting = settings.problem(
@@ -161,7 +161,7 @@ def compare(
     iterations = None if iterations is None else whole("iterations", iterations)
     bound_seconds = non_negative("the bound's time limit", bound_time_limit)
     target_gap = non_negative("the target gap", target_gap)
-    entrants, sources = enter(methods, params or {}, objective, routings)
+    packed, sources = pack_methods(methods, params or {}, objective, routings)
     reading = settings.reading(setting, read_options)
     root = None if reference is None else Path(os.path.abspath(reference)).parent
     samples = gather(instances, reading, root, objective)
@@ -173,7 +173,7 @@ def compare(
         problem = sample.payload, {**setting, "routing": policy}
         runs = [
             (label, seed, jobs.add(MethodRun(*problem, method, seconds, iterations, threads, seed)))
-            for (label, method), seed in product(entrants.items(), seeds)
+            for (label, method), seed in product(packed.items(), seeds)
         ]
         bound = jobs.add(RootBound(*problem, bound_seconds)) if bound_seconds else None
         published = known.get((sample.name, policy))
@@ -195,18 +195,18 @@ def compare(
         out, Workers(workers, scheduler, threads, sources), retry_failed, on_progress
     )
     with closing(campaign):
-        comparison = _carried_out(plan, jobs, campaign)
+        comparison = _perform(plan, jobs, campaign)
         if out is not None:
             comparison.write(out)
     return comparison
 
 
 def read_comparison(folder: FilePath) -> Comparison:
-    """The comparison in a folder, as far as it has come."""
+    """Read the comparison in a folder, finished or not."""
     return _scored(*read_folder(folder, FORMAT, _Plan))
 
 
-def _carried_out(plan: _Plan, jobs: Jobs, campaign: Campaign) -> Comparison:
+def _perform(plan: _Plan, jobs: Jobs, campaign: Campaign) -> Comparison:
     outcomes = campaign.outcomes
 
     def save_so_far() -> None:
@@ -225,8 +225,8 @@ def _carried_out(plan: _Plan, jobs: Jobs, campaign: Campaign) -> Comparison:
         if error := outcomes[key].error:
             logger.warning("No root bound for %s, %s: %s", case.instance, case.routing, error)
     comparison = _scored(plan, outcomes)
-    warn_of("CONTRADICTION", summary.contradictions(comparison.rows))
-    warn_of("Failed", summary.failures(comparison.rows))
+    summary.contradictions(comparison.rows).warn("CONTRADICTION")
+    summary.failures(comparison.rows).warn("Failed")
     return comparison
 
 

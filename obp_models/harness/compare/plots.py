@@ -15,6 +15,7 @@ _CLOCK_STEP = 1e-4  # times are rounded to it, and a logarithmic axis has no 0
 
 
 def gaps(rows: Sequence[Row], axes: Axes | None = None) -> Axes:
+    """A box plot of each method's gaps to the best value."""
     methods = _by_method(rows)
     axes = drawing.axes_for(axes, 0.42 * len(methods) + 1.0)
     for place, runs in enumerate(methods.values()):
@@ -100,7 +101,7 @@ def _by_method(rows: Sequence[Row]) -> dict[str, list[Row]]:
 def _share(
     axes: Axes, values: Sequence[float], total: int, span: tuple[float, float], place: int
 ) -> Line2D:
-    """The share of `total` runs whose value is at most x."""
+    """Draw the share of `total` runs whose value is at most x."""
     counts = np.array([*range(len(values) + 1), len(values)])
     xs = [span[0], *sorted(values), span[1]]
     axes.set_ylim(-3, 103)

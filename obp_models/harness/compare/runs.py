@@ -13,17 +13,24 @@ from typing import Any
 import msgspec
 import numpy as np
 
-import obp_models as obp
+from obp_core.generators.instances import generate
+from obp_core.model.errors import ObpError
+from obp_core.model.objectives import OBJECTIVE
 from obp_core.model.result import Status
+from obp_core.runs.problem import Problem
+from obp_core.runs.run import Run
+from obp_models.api.bounds import root_bound
 from obp_models.api.methods import METHODS, MethodFunction, find_method
+from obp_models.api.problems import make_problem
+from obp_models.api.solving import solve
 from obp_models.harness.execution.jobs import Job
 from obp_models.harness.execution.payloads import Payload
 
-_REHEARSAL_SECONDS = 0.1
+_WARM_UP_SECONDS = 0.1
 
 
 class Found(msgspec.Struct):
-    """What is kept of a run's result."""
+    """The part of a run's result that the folder keeps."""
 
     status: Status
     objective: float
@@ -36,6 +43,8 @@ class Found(msgspec.Struct):
 
 @dataclass(frozen=True)
 class MethodRun(Job):
+    """One run of a method on an instance."""
+
     instance: Payload
     setting: Mapping[str, Any]
     """The arguments of `make_problem`."""
@@ -46,25 +55,21 @@ class MethodRun(Job):
     threads: int
     seed: int
 
-    @property
-    def seconds(self) -> float:
-        return self.time_limit
-
     def warm_up(self) -> None:
         objective, routing = self.setting["objective"], self.setting["routing"]
         method = find_method(self.method.open()[0], objective, routing)
         method.load()
         warm_up(objective, routing, with_solvers=method.proves)
         if method in METHODS:  # a user's function is called for its runs alone
-            with contextlib.suppress(obp.ObpError):  # which says nothing about the real instance
-                _rehearse(objective, routing, method.name)
+            with contextlib.suppress(ObpError):  # which says nothing about the real instance
+                _solve_small_instance(objective, routing, method.name)
 
     def perform(self) -> Found:
         method, params = self.method.open()
         # For a user's function that draws from these instead of from `run.rng`.
         random.seed(self.seed)
         np.random.seed(self.seed % 2**32)
-        result = obp.solve(
+        result = solve(
             self.instance.open(),
             method=method,
             params=params,
@@ -85,45 +90,48 @@ class MethodRun(Job):
 
 @dataclass(frozen=True)
 class RootBound(Job):
+    """The lower bound of an instance from its root LP."""
+
     instance: Payload
     setting: Mapping[str, Any]
     time_limit: float
-
-    @property
-    def seconds(self) -> float:
-        return self.time_limit
 
     def warm_up(self) -> None:
         warm_up(self.setting["objective"], self.setting["routing"], with_solvers=True)
 
     def perform(self) -> float:
-        problem = obp.make_problem(self.instance.open(), **self.setting)
-        return float(obp.root_bound(problem, time_limit=self.time_limit))
+        problem = make_problem(self.instance.open(), **self.setting)
+        return float(root_bound(problem, time_limit=self.time_limit))
 
 
 @cache
 def warm_up(objective: str, routing: str, *, with_solvers: bool) -> None:
-    """Import what methods import late, and go once through what every run goes through."""
-    packages = [f"heuristics.{objective}", "obp_models.exact", "obp_models.milp"]
+    """Do the lazy imports and load the shared kernels, so that no run's time includes them."""
+    packages = [
+        f"heuristics.{objective}",
+        "obp_models.columns",
+        "obp_models.exact",
+        "obp_models.milp",
+    ]
     for name in packages if with_solvers else ():
         for module in pkgutil.walk_packages(importlib.import_module(name).__path__, f"{name}."):
             importlib.import_module(module.name)
-    _rehearse(objective, routing, _in_pairs)
+    _solve_small_instance(objective, routing, _in_pairs)
 
 
 @cache
-def _rehearse(objective: str, routing: str, method: str | MethodFunction) -> None:
-    obp.solve(
-        obp.generate("henn", 10, capacity=60, pickers=5, mtcr=0.7),
+def _solve_small_instance(objective: str, routing: str, method: str | MethodFunction) -> None:
+    solve(
+        generate("henn", 10, capacity=60, pickers=5, mtcr=0.7),
         objective=objective,
         routing=routing,
         method=method,
-        pickers=None if objective == "distance" else 5,
-        time_limit=_REHEARSAL_SECONDS,
+        pickers=5 if OBJECTIVE[objective].is_timed else None,
+        time_limit=_WARM_UP_SECONDS,
         threads=1,
     )
-    gc.freeze()  # or some run would pay for a walk through all of Numba's objects
+    gc.freeze()  # otherwise the collector would visit all of Numba's objects during some run
 
 
-def _in_pairs(problem: obp.Problem, run: obp.Run) -> list[list[int]]:
+def _in_pairs(problem: Problem, run: Run) -> list[list[int]]:
     return [[order, order + 1] for order in range(0, problem.size, 2)]

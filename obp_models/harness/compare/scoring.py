@@ -1,4 +1,4 @@
-"""From the runs on one instance to their gaps, and to the claims that cannot all be true."""
+"""Scores the runs on one instance: their gaps, and any plan that contradicts a bound."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
@@ -54,7 +54,7 @@ class Row:
 
 
 class Claim(NamedTuple):
-    """That a plan has this value, or that none is better."""
+    """A plan's value or a lower bound, with the method or reference that it comes from."""
 
     value: float
     source: str
@@ -90,18 +90,18 @@ class Evidence:
             if known.bound is not None:
                 self.bounds.append(self.best._replace(value=known.bound))
         self.needs_root_bound = bool(self.found) and not any(
-            self.stands(bound) and (bound.run is not None or (known and known.is_proven))
+            self.is_unrefuted(bound) and (bound.run is not None or (known and known.is_proven))
             for bound in self.bounds
         )
         root = outcomes.get(case.root_bound or "")
         if self.needs_root_bound and root is not None and root.error is None:
             self.bounds.append(Claim(root.answer, "root bound"))
 
-    def stands(self, bound: Claim) -> bool:
+    def is_unrefuted(self, bound: Claim) -> bool:
         return not any(bound.exceeds(plan) for plan in [*self.plans, self.least] if plan)
 
     def rows(self) -> Iterator[Row]:
-        bound = max(filter(self.stands, self.bounds), key=_value, default=None)
+        bound = max(filter(self.is_unrefuted, self.bounds), key=_value, default=None)
         for run, outcome in self.outcomes.items():
             shared: dict[str, Any] = {
                 "instance": self.case.instance,
@@ -123,7 +123,7 @@ class Evidence:
         assert self.best is not None
         found, best = self.found[run], self.best.value
         plan = Claim(found.objective, run[0], run)
-        is_refuted = any(bound.run == run and not self.stands(bound) for bound in self.bounds)
+        is_refuted = any(bound.run == run and not self.is_unrefuted(bound) for bound in self.bounds)
         return Row(
             status="feasible" if is_refuted else found.status,
             objective=found.objective,
@@ -146,7 +146,7 @@ class Evidence:
                     f"its verified plan of {plan.value:.10g} beats the bound of "
                     f"{bound.value:.10g} ({bound.source})"
                 )
-            if bound.run == plan.run and not self.stands(bound):
+            if bound.run == plan.run and not self.is_unrefuted(bound):
                 yield (
                     f"its bound of {bound.value:.10g} exceeds a plan of "
                     f"{self.least.value:.10g} ({self.least.source})"
@@ -154,7 +154,7 @@ class Evidence:
 
 
 def gap_to(best: float, value: float) -> float | None:
-    """value / best − 1. Above a best of 0, as tardiness may have, there is no such gap."""
+    """The gap value / best − 1. It is None above a best of 0, which tardiness can have."""
     if best == 0:
         return 0.0 if value == 0 else None
     return value / best - 1

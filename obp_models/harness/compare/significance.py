@@ -66,7 +66,7 @@ class Significance:
 
 
 def significance(rows: Sequence[Row]) -> list[Significance]:
-    """For each policy under which two methods have plans for two instances."""
+    """The tests for each policy under which two methods have plans for two instances."""
     solved = [row for row in rows if row.objective is not None]
     tests = []
     for routing, runs in grouped(solved, lambda row: row.routing).items():

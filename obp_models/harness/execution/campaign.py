@@ -6,27 +6,25 @@ import time
 from collections.abc import Callable, Iterable
 from contextlib import ExitStack, closing
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from obp_core.formats.files import FilePath
 from obp_core.model.checks import whole
 from obp_core.model.errors import InputError
-from obp_models.api.solving import all_cores
+from obp_core.runs.budget import all_cores
 from obp_models.harness.execution.cluster import Cluster
 from obp_models.harness.execution.folder import Journal
 from obp_models.harness.execution.jobs import Job
 from obp_models.harness.execution.payloads import Sources
 from obp_models.harness.execution.pool import Pool
-from obp_models.harness.output.tables import Table
 
 logger = logging.getLogger("obp")
 
-_WARNINGS = 10
 _SAVING_SHARE = 0.02  # of the time, at most, goes into keeping results.csv up to date
 
 
-class Advance(NamedTuple):
-    """How far one stage has come."""
+class StageProgress(NamedTuple):
+    """The progress of one stage of a campaign, such as its runs or its root bounds."""
 
     stage: str
     done: int
@@ -35,14 +33,14 @@ class Advance(NamedTuple):
 
 
 class Workers(NamedTuple):
-    """Who performs the jobs, and what each job needs."""
+    """Where jobs run: on local workers or on a cluster, which needs the user's modules."""
 
     workers: int | None
     scheduler: str | None
     threads: int
     sources: Sources
 
-    def hired(self) -> Pool | Cluster:
+    def start(self) -> Pool | Cluster:
         if self.workers is not None and self.scheduler is not None:
             raise InputError("give either --workers or --scheduler; a cluster has its own workers")
         if self.scheduler is not None:
@@ -55,19 +53,19 @@ class Workers(NamedTuple):
 
 
 class Campaign:
-    """Stages of jobs that share a folder and their workers. It must be closed."""
+    """The jobs of one `compare` or `study`, with their folder and workers. It must be closed."""
 
     def __init__(
         self,
         out: FilePath | None,
         workers: Workers,
         retry_failed: bool,
-        on_progress: Callable[[Advance], None] | None,
+        on_progress: Callable[[StageProgress], None] | None,
     ) -> None:
         self._retry_failed, self._on_progress = retry_failed, on_progress
         with ExitStack() as stack:
-            self._crew: Pool | Cluster = workers.hired()
-            stack.callback(self._crew.close)
+            self._executor: Pool | Cluster = workers.start()
+            stack.callback(self._executor.close)
             if out is None:
                 out = stack.enter_context(tempfile.TemporaryDirectory(prefix="obp-"))
             self.folder = Path(out)
@@ -78,6 +76,7 @@ class Campaign:
     def perform(
         self, stage: str, jobs: Iterable[Job], save_so_far: Callable[[], None] = lambda: None
     ) -> None:
+        """Perform the jobs that are due. `save_so_far` is called now and then, and on Ctrl-C."""
         distinct = {job.key: job for job in jobs}
         due = [job for job in distinct.values() if self._is_due(job)]
         total, kept = len(distinct), len(distinct) - len(due)
@@ -85,17 +84,17 @@ class Campaign:
             logger.info("%s holds %d of the %d %s already.", self.folder, kept, total, stage)
         if not due:
             return
-        report = self._on_progress or (lambda advance: None)
-        report(Advance(stage, kept, total, None))
+        report = self._on_progress or (lambda progress: None)
+        report(StageProgress(stage, kept, total, None))
         started = next_save = time.monotonic()
         try:
-            for count, outcome in enumerate(self._crew.perform(due), 1):
+            for count, outcome in enumerate(self._executor.perform(due), 1):
                 self._journal.add(outcome)
                 for warning in outcome.warnings:
                     logger.warning("%s", warning)
                 moment = time.monotonic()
                 left = (moment - started) / count * (len(due) - count)
-                report(Advance(stage, kept + count, total, left))
+                report(StageProgress(stage, kept + count, total, left))
                 if moment >= next_save:
                     save_so_far()
                     next_save = moment + (time.monotonic() - moment) / _SAVING_SHARE
@@ -110,10 +109,8 @@ class Campaign:
         return self._retry_failed and outcome.error is not None
 
 
-def warn_of(what: str, runs: Table) -> None:
-    """Log the first few rows of a table whose last column says what is wrong with a run."""
-    for *run, fault in runs.rows[:_WARNINGS]:
-        named = ", ".join(f"{name} {cell}" for name, cell in zip(runs.header, run, strict=False))
-        logger.warning("%s: %s: %s", what, named, fault)
-    if len(runs.rows) > _WARNINGS:
-        logger.warning("%s: %d more runs; see results.csv.", what, len(runs.rows) - _WARNINGS)
+Advance = StageProgress  # former names, until study/ has moved
+
+
+def warn_of(what: str, runs: Any) -> None:
+    runs.warn(what)

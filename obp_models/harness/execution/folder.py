@@ -23,7 +23,7 @@ _HEADER = b'{"format":"obp-runs","version":%d}\n' % VERSION
 
 
 class Journal:
-    """One line per finished job. Lines are only ever added, so a kill can harm only the last."""
+    """The file of outcomes, one a line. Lines are only appended, so a kill harms at most one."""
 
     def __init__(self, folder: Path) -> None:
         self.path = folder / JOURNAL
@@ -86,7 +86,7 @@ def save_plan(folder: Path, plan: msgspec.Struct, plots: Iterable[str]) -> None:
 def read_folder(
     folder: FilePath, kind: str, schema: type[Document]
 ) -> tuple[Document, dict[str, Outcome]]:
-    """The plan, and the outcomes by their jobs' keys."""
+    """Read the plan, and the outcomes by their jobs' keys."""
     plan_file, journal = Path(folder, PLAN), Path(folder, JOURNAL)
     with located(plan_file):
         plan = decode(read_text(plan_file), kind, VERSION, schema)
@@ -122,7 +122,7 @@ def _refuse_to_overwrite(folder: Path) -> None:
 
 
 def _lock(file: BinaryIO, folder: Path) -> None:
-    """The lock ends with the process, however that ends."""
+    """Keep other commands out of the folder. The lock ends with the process, even if killed."""
     if sys.platform == "win32":
         return
     import fcntl

@@ -1,4 +1,4 @@
-"""What a worker is asked to do, and what it answers."""
+"""Jobs, which workers perform, and their outcomes."""
 
 from abc import ABC, abstractmethod
 from functools import cached_property
@@ -12,12 +12,18 @@ _GRACE_SECONDS = 5.0
 
 
 class Job(ABC):
-    """Subclasses are frozen dataclasses whose fields hold all that the outcome depends on."""
+    """One task for a worker.
+
+    Subclasses are frozen dataclasses whose fields hold all that the outcome depends on. Their
+    names and fields make the key, so renaming either makes saved folders repeat their runs.
+    """
+
+    time_limit: float
 
     @property
-    @abstractmethod
     def seconds(self) -> float:
-        """How long it may take."""
+        """How long the job may take."""
+        return self.time_limit
 
     @abstractmethod
     def warm_up(self) -> None:
@@ -25,16 +31,16 @@ class Job(ABC):
 
     @abstractmethod
     def perform(self) -> Any:
-        """The answer, in a form that JSON can hold."""
+        """Compute the answer, in a form that JSON can hold."""
 
     @property
-    def patience(self) -> float:
-        """After so many seconds, compilation aside, it counts as hanging."""
+    def timeout(self) -> float:
+        """The seconds, compilation aside, after which the job counts as hanging."""
         return 2 * self.seconds + _GRACE_SECONDS
 
     @cached_property
     def key(self) -> str:
-        """The same for two jobs only if one's outcome can stand for the other's."""
+        """A hash of the job and of obp's code, under which its outcome is saved."""
         described = (own_fingerprint(), type(self).__name__, self)
         return digest(
             msgspec.json.encode(described, enc_hook=lambda p: p.fingerprint, order="sorted")

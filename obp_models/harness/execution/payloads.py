@@ -43,7 +43,7 @@ def digest(*parts: bytes) -> str:
 
 @cache
 def own_fingerprint() -> str:
-    """Stands for obp's code, which changes more often than its version."""
+    """A hash of obp's source, which changes more often than its version."""
     root = Path(__file__).parents[3]
     files = sorted(file for package in _OURS for file in (root / package).rglob("*.py"))
     return digest(*(file.read_bytes().replace(b"\r\n", b"\n") for file in files))
@@ -54,7 +54,7 @@ def pack_instance(instance: Instance) -> Payload:
 
 
 def pack_code(value: Any, home: str | None) -> tuple[Payload, Sources]:
-    """A value that may hold functions, and the user's own modules that they need.
+    """Pickle a value that may hold functions, and collect the user's modules that they need.
 
     `home` is the module of the main function, which counts even if it is installed.
     """
@@ -77,7 +77,7 @@ def pack_code(value: Any, home: str | None) -> tuple[Payload, Sources]:
 
 
 class _NotingPickler(cloudpickle.Pickler):  # type: ignore[misc]
-    """Notes which modules the pickle refers to."""
+    """A pickler that notes which modules the pickle refers to."""
 
     def __init__(self, stream: io.BytesIO) -> None:
         super().__init__(stream)
@@ -92,7 +92,7 @@ class _NotingPickler(cloudpickle.Pickler):  # type: ignore[misc]
 
 
 def _sources(modules: Iterable[str]) -> dict[str, bytes]:
-    """These modules and all that they import, as far as they are the user's own."""
+    """The source of these modules and of all they import, as far as they are the user's own."""
     sources = {}
     waiting, seen = list(modules), {""}
     while waiting:
@@ -133,6 +133,7 @@ def _file_of(module: str) -> list[Path]:
 
 
 def _is_users(package: str) -> bool:
+    """Whether a package is neither ours, nor Python's, nor installed."""
     if package in (*_OURS, *sys.stdlib_module_names) or not _is_importable(package):
         return False
     installed = [*site.getsitepackages(), site.getusersitepackages(), sysconfig.get_path("purelib")]
@@ -142,7 +143,7 @@ def _is_users(package: str) -> bool:
 
 
 def _is_importable(module: str) -> bool:
-    """Whether a new process would find it. A script or a notebook is found by no name."""
+    """Whether a new process could import the module. It cannot import a script or notebook."""
     package = module.partition(".")[0]
     if package in ("", "__main__"):
         return False

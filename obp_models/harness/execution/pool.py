@@ -53,7 +53,7 @@ class Worker:
                 return message
             if message is None:
                 return _crash(job, taken + time.monotonic() - heard, _end(process))
-            taken, heard, left = message, time.monotonic(), job.patience - message
+            taken, heard, left = message, time.monotonic(), job.timeout - message
         taken += time.monotonic() - heard
         _end(process)
         return Outcome(
@@ -118,8 +118,10 @@ class Pool:
         self._threads = ThreadPoolExecutor(size)
 
     def perform(self, jobs: Sequence[Job]) -> Iterator[Outcome]:
-        """The outcomes, as they come."""
-        for future in as_completed([self._threads.submit(self._lend, job) for job in jobs]):
+        """Perform the jobs, and yield each outcome as it arrives."""
+        for future in as_completed(
+            [self._threads.submit(self._perform_on_idle_worker, job) for job in jobs]
+        ):
             yield future.result()
 
     def close(self) -> None:
@@ -127,7 +129,7 @@ class Pool:
         for worker in self._workers:
             worker.close()
 
-    def _lend(self, job: Job) -> Outcome:
+    def _perform_on_idle_worker(self, job: Job) -> Outcome:
         worker = self._idle.get()
         try:
             return worker.perform(job)

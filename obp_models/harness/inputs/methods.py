@@ -9,37 +9,37 @@ from obp_models.api.methods import MethodFunction, find_method
 from obp_models.api.params import bind
 from obp_models.harness.execution.payloads import Payload, Sources, pack_code
 
-Entrant = str | MethodFunction
-Methods = Entrant | Iterable[Entrant] | Mapping[str, Entrant]
+MethodOrName = str | MethodFunction
+Methods = MethodOrName | Iterable[MethodOrName] | Mapping[str, MethodOrName]
 """Names, `module:function`s and functions; or any of these by a label."""
 
 
-def enter(
+def pack_methods(
     methods: Methods,
     params: Mapping[str, Mapping[str, Any]],
     objective: str,
     routings: Sequence[str],
 ) -> tuple[dict[str, Payload], Sources]:
-    """Each method with its parameters by its label, and the user's modules that they need."""
+    """Pack each method with its parameters. Gives them by label, and the user's modules."""
     labelled = _labelled(methods)
     for label in params.keys() - labelled.keys():
         raise unknown("method in the parameters", label, labelled)
     payloads, sources = {}, dict[str, bytes]()
-    for label, entrant in labelled.items():
+    for label, method in labelled.items():
         for routing in routings:
-            method = find_method(entrant, objective, routing)
-        is_users = callable(entrant) or ":" in entrant
+            row = find_method(method, objective, routing)
+        is_users = callable(method) or ":" in method
         given = params.get(label, {})
-        bound = bind(label, method.load(), given) if is_users or given else {}
+        bound = bind(label, row.load(), given) if is_users or given else {}
         with located(f"the method {label}"):
             payloads[label], needed = pack_code(
-                (entrant, dict(sorted(bound.items()))), _home(entrant) if is_users else None
+                (method, dict(sorted(bound.items()))), _home(method) if is_users else None
             )
         sources.update(needed)
     return payloads, sources
 
 
-def _labelled(methods: Methods) -> dict[str, Entrant]:
+def _labelled(methods: Methods) -> dict[str, MethodOrName]:
     if isinstance(methods, Mapping):
         pairs = list(methods.items())
     else:
@@ -48,36 +48,41 @@ def _labelled(methods: Methods) -> dict[str, Entrant]:
     if not pairs:
         raise InputError("name at least one method")
     labelled = {}
-    for label, entrant in pairs:
+    for label, method in pairs:
         if not label or not isinstance(label, str):
             raise InputError(f"a method's label must be text that is not empty, not {label!r}")
-        if not isinstance(entrant, str) and not callable(entrant):
-            raise InputError(f"a method is a name or a function, not {entrant!r}")
+        if not isinstance(method, str) and not callable(method):
+            raise InputError(f"a method is a name or a function, not {method!r}")
         if label in labelled:
             raise InputError(f"two methods are called {label}; give each a label of its own")
-        labelled[label] = entrant
+        labelled[label] = method
     return labelled
 
 
 def split(names: str | Iterable[Any]) -> list[Any]:
-    """A list as it is, and text as the names between its commas."""
+    """The names in a comma-separated text, or the items of any other iterable."""
     if isinstance(names, str):
         return [name.strip() for name in names.split(",") if name.strip()]
     return list(names)
 
 
-def _with_label(method: Entrant) -> tuple[str, Entrant]:
+def _with_label(method: MethodOrName) -> tuple[str, MethodOrName]:
     if isinstance(method, str):
         label, equals, name = method.partition("=")
         return (label.strip(), name.strip()) if equals else (method, method)
     return getattr(_unwrapped(method), "__name__", type(method).__name__), method
 
 
-def _home(entrant: Entrant) -> str | None:
-    if isinstance(entrant, str):
-        return entrant.partition(":")[0]
-    return getattr(_unwrapped(entrant), "__module__", None)
+def _home(method: MethodOrName) -> str | None:
+    """The module in which a user's method is defined."""
+    if isinstance(method, str):
+        return method.partition(":")[0]
+    return getattr(_unwrapped(method), "__module__", None)
 
 
 def _unwrapped(function: MethodFunction) -> MethodFunction:
     return function.func if isinstance(function, functools.partial) else function
+
+
+Entrant = MethodOrName
+enter = pack_methods  # former names, until study/ has moved

@@ -1,4 +1,4 @@
-"""A CSV file of best-known total distances."""
+"""Reads the reference, a CSV file of best-known total distances."""
 
 import csv
 import io
@@ -14,6 +14,7 @@ from obp_core.formats.files import FilePath, read_text, require_unicode
 from obp_core.formats.reading import read
 from obp_core.model.checks import non_negative
 from obp_core.model.errors import InputError, located, some
+from obp_core.model.objectives import OBJECTIVE
 from obp_core.routing.policies import policy_named
 from obp_models.harness.inputs.samples import Sample
 from obp_models.harness.inputs.settings import LIMITS
@@ -27,7 +28,7 @@ _MISSING = ("", "-", "na", "n/a", "#n/a", "nan", "null", "none")
 
 
 class Known(msgspec.Struct, frozen=True):
-    """What is published about one instance under one policy."""
+    """The best-known value and bound of one instance under one policy."""
 
     value: float
     is_proven: bool = False
@@ -45,10 +46,10 @@ def known_values(
     objective: str,
     reading: Mapping[str, Any],
 ) -> dict[tuple[str, str], Known]:
-    """The values that hold for these samples as they are read, by name and policy."""
+    """The reference's values by instance and policy, unless an option has changed the instance."""
     if reference is None:
         return {}
-    if objective != "distance":
+    if OBJECTIVE[objective].is_timed:
         logger.warning(
             "%s is not used: it holds distances, not values of %s.", reference, objective
         )
@@ -86,8 +87,7 @@ def read_reference(path: FilePath) -> dict[tuple[Path, str], Known]:
     folder = Path(path).parent
     values: dict[tuple[Path, str], Known] = {}
     with located(path):
-        text = "" if _is_empty(Path(path)) else read_text(Path(path))
-        require_unicode(text)
+        require_unicode(text := read_text(Path(path)))
         for line, row, separator in _rows(text):
             with located(f"line {line}"):
                 if not row["instance"] or "\0" in row["instance"]:
@@ -97,11 +97,6 @@ def read_reference(path: FilePath) -> dict[tuple[Path, str], Known]:
                 if known is not None and values.setdefault(key, known) != known:
                     raise InputError(f"{row['instance']} has other values further up")
     return values
-
-
-def _is_empty(file: Path) -> bool:
-    """`read_text` would speak of orders."""
-    return file.is_file() and file.stat().st_size == 0
 
 
 def _rows(text: str) -> Iterator[tuple[int, dict[str, str], str]]:

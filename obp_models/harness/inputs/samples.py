@@ -15,6 +15,7 @@ from obp_core.formats.options import read_options
 from obp_core.formats.reading import read_instance
 from obp_core.model.errors import InputError, some
 from obp_core.model.instance import Instance
+from obp_core.model.objectives import OBJECTIVE
 from obp_models.harness.execution.folder import JOURNAL, PLAN
 from obp_models.harness.execution.payloads import Payload, pack_instance
 
@@ -29,6 +30,8 @@ _HENN_SETTINGS = re.compile(r"sett\d+\.txt")
 
 @dataclass(frozen=True)
 class Sample:
+    """An instance under the name that the results give it."""
+
     name: str
     instance: Instance
     file: Path | None = None
@@ -51,30 +54,35 @@ def gather(
     root: Path | None = None,
     objective: str = "distance",
 ) -> list[Sample]:
-    """Files are named by their path from `root` if it holds them all, else from what they share."""
+    """Read and name the given instances.
+
+    A file is named by its path from `root` if that holds them all, else from their common folder.
+    """
     if isinstance(given, Mapping):
-        return _some([Sample(str(name), instance) for name, instance in given.items()], [])
+        return _reported([Sample(str(name), instance) for name, instance in given.items()], [])
     items = [given] if isinstance(given, str | os.PathLike | Instance) else list(given)
     paths = [Path(item) for item in items if not isinstance(item, Instance)]
-    # A wave brings a limit of its own.
-    read = partial(read_instance, options=read_options(reading), needs_limit=objective != "minmax")
+    needs_limit = not OBJECTIVE[objective].is_wave  # a wave brings a limit of its own
+    read = partial(read_instance, options=read_options(reading), needs_limit=needs_limit)
     found, skipped = _read_all(paths, read)
     places = [Path(os.path.abspath(path if path.is_dir() else path.parent)) for path in paths]
     if places and (root is None or not all(file.is_relative_to(root) for file in found)):
         root = Path(os.path.commonpath(places))
     samples = {}
     for file, instance in found.items():
-        name = _text(Path(os.path.relpath(file, root)).as_posix())
+        name = Path(os.path.relpath(file, root)).as_posix()
+        name = name.encode(errors="backslashreplace").decode()  # it may hold bytes that are no text
         samples[name] = Sample(name, instance, file)
     for number, item in enumerate(items, 1):
         if isinstance(item, Instance):
             name = item.name or f"instance-{number}"
             name += f"-{number}" * (name in samples)
             samples[name] = Sample(name, item)
-    return _some(list(samples.values()), skipped)
+    return _reported(list(samples.values()), skipped)
 
 
-def _some(samples: list[Sample], skipped: list[tuple[Path, InputError]]) -> list[Sample]:
+def _reported(samples: list[Sample], skipped: list[tuple[Path, InputError]]) -> list[Sample]:
+    """The samples, after logging which files were left out. Having none is an error."""
     if not samples:
         raise InputError("found no instances" + "".join(f"; {why}" for _, why in skipped[:1]))
     for path, why in skipped:
@@ -88,7 +96,7 @@ def _some(samples: list[Sample], skipped: list[tuple[Path, InputError]]) -> list
 def _read_all(
     paths: list[Path], read: Callable[[Path], Instance]
 ) -> tuple[dict[Path, Instance], list[tuple[Path, InputError]]]:
-    """Each instance once, however often it is named. A damaged one is always an error."""
+    """The instances by file, and the files skipped. A damaged instance is always an error."""
     found, skipped, seen = {}, [], set()
     for path in paths:
         for file in map(_main_file, _files_in(path) if path.is_dir() else [path]):
@@ -107,7 +115,7 @@ def _read_all(
 
 
 def _files_in(folder: Path, above: tuple[Path, ...] = ()) -> Iterator[Path]:
-    """Without hidden files and our own output, and with 20 sorted before 100."""
+    """All files below a folder, except hidden ones and our output. 20 sorts before 100."""
     if folder.resolve() in above:  # a link to a folder further up
         return
     try:
@@ -131,7 +139,7 @@ def _natural(path: Path) -> list[str | int]:
 
 
 def _main_file(file: Path) -> Path:
-    """The order file stands for one of Albareda's pairs."""
+    """For one of Albareda's layout files, its file of orders. Any other file stands for itself."""
     if "layout" not in file.name:
         return file
     orders = file.with_name(file.name.replace("layout", "pedido"))
@@ -146,8 +154,3 @@ def _claims_to_be_an_instance(file: Path) -> bool:
     if instance_json.recognises(text):
         return f'"{instance_json.FORMAT}"' in text
     return any(kind.recognises(text) for kind in (henn, albareda, hessler_irnich))
-
-
-def _text(name: str) -> str:
-    """A file's name may hold bytes that are no text."""
-    return name.encode(errors="backslashreplace").decode()

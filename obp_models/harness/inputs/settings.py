@@ -19,7 +19,7 @@ _PICKING = ("pickers", "speed", "pick_time", "setup_time")
 
 
 def problem(objective: str, *values: float | None) -> dict[str, Any]:
-    """The arguments of `make_problem` that are set, given the limits and then the picking."""
+    """The arguments of `make_problem` that are set. `values` follow `LIMITS` and `_PICKING`."""
     if objective not in OBJECTIVES:
         raise unknown("objective", objective, OBJECTIVES)
     return given(objective=objective, **dict(zip((*LIMITS, *_PICKING), values, strict=True)))
@@ -56,12 +56,12 @@ def given(**options: Any) -> dict[str, Any]:
 
 
 def reading(setting: Mapping[str, Any], read_options: Mapping[str, Any] | None) -> dict[str, Any]:
-    """The arguments of `read`: a file without limits of its own needs the cart's."""
+    """The arguments of `read`. They include the cart's limits, for files that state none."""
     return given(**{**(read_options or {}), **{k: setting[k] for k in LIMITS if k in setting}})
 
 
 def checked(samples: Sequence[Sample], setting: Mapping[str, Any]) -> dict[str, Any]:
-    """The setting, which every instance takes, with 2 and 2.0 as the same value."""
+    """Check the setting on every instance. Numbers become floats, so 2 and 2.0 give one key."""
     for sample in samples:
         with located(sample.name), contextlib.suppress(NoPlanError):  # its rows will say so
             make_problem(sample.instance, **setting)
@@ -70,8 +70,8 @@ def checked(samples: Sequence[Sample], setting: Mapping[str, Any]) -> dict[str, 
 
 def described(options: Mapping[str, Any]) -> dict[str, str]:
     """The settings as a report lists them."""
-    packages = ("obp", "highspy", "numba", "pyomo", "scipy")
-    used = {"python": versions()["python"], **{name: version_of(name) for name in packages}}
+    used = {name: versions()[name] for name in ("python", "obp")}
+    used |= {name: version_of(name) for name in ("highspy", "numba", "pyomo", "scipy")}
     listed = {**options, "versions": [f"{name} {version}" for name, version in used.items()]}
     return {
         name.replace("_", " "): _text(value)

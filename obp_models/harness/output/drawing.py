@@ -1,4 +1,4 @@
-"""What all plots of the harness share."""
+"""Axes, colours and legends for all plots of the harness."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -36,14 +36,14 @@ def stroke(place: int) -> dict[str, Any]:
 
 
 def label(text: str) -> str:
-    """Users' text, short enough to leave room for the plot, and not read as mathematics."""
+    """A user's text as a label: shortened, and escaped so that it is not read as mathematics."""
     text, half = one_line(text), _LONGEST_LABEL // 2
     short = text if len(text) <= _LONGEST_LABEL else f"{text[:half]}…{text[-half:]}"
     return short.replace("$", r"\$")
 
 
 def legend(axes: Axes, handles: Mapping[str, Any]) -> None:
-    """Beside the plot, where it hides nothing."""
+    """Put the legend beside the plot, where it hides nothing."""
     if not handles:
         return say_empty(axes)
     blank = [" "] * len(handles)  # Matplotlib would drop a label that begins with _

@@ -4,7 +4,6 @@ import base64
 import io
 import warnings
 from collections.abc import Callable, Mapping, Sequence
-from importlib import resources
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -31,7 +30,7 @@ def write_report(
     alarms: Sequence[Table],
     content: Sequence[Table | Plot],
 ) -> None:
-    """Empty tables are left out. Alarms come first, and in red."""
+    """Write the summaries, plots and report.html. `alarms` come first, in red, if not empty."""
     import jinja2
 
     alarms = [table for table in alarms if table.rows]
@@ -42,13 +41,13 @@ def write_report(
     save("\n".join([preamble, *(table.latex() for table in tables)]), folder / LATEX)
     images = {part.name: _drawn(part, folder / PLOTS) for part in content if isinstance(part, Plot)}
     environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(Path(__file__).parent),
         autoescape=True,
         trim_blocks=True,
         undefined=jinja2.StrictUndefined,
         finalize=lambda value: value if hasattr(value, "__html__") else one_line(str(value)),
     )
-    template = resources.files("obp_models.harness.output").joinpath("report.html.jinja")
-    page = environment.from_string(template.read_text("utf-8")).render(
+    page = environment.get_template("report.html.jinja").render(
         title=title, settings=settings, alarms=alarms, content=content, images=images
     )
     save(page, folder / REPORT)

@@ -1,7 +1,8 @@
-"""Tables as Markdown, LaTeX and CSV. In each, users' text stays text."""
+"""Tables as Markdown, LaTeX and CSV. Users' text is escaped in each."""
 
 import csv
 import io
+import logging
 import re
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass, fields
@@ -11,6 +12,9 @@ from typing import Any, TypeVar
 Item = TypeVar("Item")
 Key = TypeVar("Key", bound=Hashable)
 
+logger = logging.getLogger("obp")
+
+_MOST_WARNINGS = 10
 _NUMBER = re.compile(r"-|-?\d[\d.]*(e[-+]\d+)?%?|\d+/\d+")
 _LATEX = {
     **{mark: f"\\{mark}" for mark in "&%$#_{}"},
@@ -47,7 +51,7 @@ class Table:
         return "\n\n".join(filter(None, parts)) + "\n"
 
     def latex(self) -> str:
-        """For the packages booktabs and longtable."""
+        """The table as LaTeX, for the packages booktabs and longtable."""
         header, *body = (" & ".join(map(_latex, row)) + r" \\" for row in (self.header, *self.rows))
         columns = "".join("r" if is_numeric else "l" for is_numeric in self.is_numeric)
         caption = _latex(f"{self.title}. {self.note}".strip())
@@ -62,8 +66,17 @@ class Table:
         ]
         return "\n".join(lines) + "\n"
 
+    def warn(self, what: str) -> None:
+        """Log the first few rows of a table whose last column says what is wrong with a run."""
+        for *run, fault in self.rows[:_MOST_WARNINGS]:
+            named = ", ".join(map(" ".join, zip(self.header, run, strict=False)))
+            logger.warning("%s: %s: %s", what, named, fault)
+        if (more := len(self.rows) - _MOST_WARNINGS) > 0:
+            logger.warning("%s: %d more runs; see results.csv.", what, more)
+
 
 def one_line(text: str) -> str:
+    """The text with line breaks and other unprintable characters spelled out."""
     return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
 
 
@@ -76,7 +89,7 @@ def _latex(text: str) -> str:
 
 
 def as_csv(kind: type[Any], rows: Iterable[Any]) -> str:
-    """The fields of a dataclass that its repr shows."""
+    """Rows of a dataclass as CSV, with a column for each field that its repr shows."""
     names = [field.name for field in fields(kind) if field.repr]
     writer = csv.writer(text := io.StringIO(), lineterminator="\n")
     writer.writerow(names)
@@ -100,7 +113,7 @@ def grouped(items: Iterable[Item], key: Callable[[Item], Key]) -> dict[Key, list
 
 
 def mean(values: Iterable[float | None]) -> float | None:
-    """Of the values that there are."""
+    """The mean of the values that are not None."""
     present = [value for value in values if value is not None]
     return fmean(present) if present else None
 
