@@ -9,13 +9,11 @@ from functools import cached_property, partial
 from pathlib import Path, PurePosixPath
 from typing import Any
 
-from obp_core.formats import albareda, henn, hessler_irnich, instance_json
 from obp_core.formats.files import FilePath, read_text
 from obp_core.formats.options import read_options
-from obp_core.formats.reading import read_instance
+from obp_core.formats.reading import is_instance, read_instance
 from obp_core.model.errors import InputError, some
 from obp_core.model.instance import Instance
-from obp_core.model.objectives import OBJECTIVE
 from obp_models.harness.execution.folder import JOURNAL, PLAN
 from obp_models.harness.execution.payloads import Payload, pack_instance
 
@@ -62,8 +60,7 @@ def gather(
         return _reported([Sample(str(name), instance) for name, instance in given.items()], [])
     items = [given] if isinstance(given, str | os.PathLike | Instance) else list(given)
     paths = [Path(item) for item in items if not isinstance(item, Instance)]
-    needs_limit = not OBJECTIVE[objective].is_wave  # a wave brings a limit of its own
-    read = partial(read_instance, options=read_options(reading), needs_limit=needs_limit)
+    read = partial(read_instance, options=read_options(reading), objective=objective)
     found, skipped = _read_all(paths, read)
     places = [Path(os.path.abspath(path if path.is_dir() else path.parent)) for path in paths]
     if places and (root is None or not all(file.is_relative_to(root) for file in found)):
@@ -148,9 +145,6 @@ def _main_file(file: Path) -> Path:
 
 def _claims_to_be_an_instance(file: Path) -> bool:
     try:
-        text = read_text(file)
+        return is_instance(read_text(file))
     except InputError:
         return not os.access(file, os.R_OK)
-    if instance_json.recognises(text):
-        return f'"{instance_json.FORMAT}"' in text
-    return any(kind.recognises(text) for kind in (henn, albareda, hessler_irnich))
