@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from heuristics.local_search.chance import Stream, below, tolerance
+from heuristics.local_search.loads import adapted_price
+from heuristics.local_search.random_numbers import Stream, below, tolerance
 from heuristics.local_search.state import (
     NONE,
     State,
@@ -30,8 +31,8 @@ from obp_core.routing.picks import join
 # Of a hundred moves, so many are shifts and two-for-one trades. The rest are swaps.
 _SHIFTS, _TRADES = 15, 10
 # The prices settle where this share of the sweeps has no overload.
-_CALM_SHARE, _PRICE_STEP = 0.3, 0.002
-_URGE_GROWTH, _URGE_DECAY = 1.01, 0.99
+_FEASIBLE_SHARE, _PRICE_STEP = 0.3, 0.002
+_WEIGHT_GROWTH, _WEIGHT_DECAY = 1.01, 0.99
 
 
 class Annealer(NamedTuple):
@@ -44,7 +45,7 @@ class Annealer(NamedTuple):
     """Per limit, what a unit of overload costs."""
     penalty: Floats
     """Per batch, what its overload costs."""
-    urge: Floats
+    weight: Floats
     """Per batch, a factor on the prices that grows while it stays overloaded."""
     best: Ints
     stream: Stream
@@ -73,7 +74,7 @@ def anneal(annealer: Annealer, temperature: float, sweeps: int, halt: Flags) -> 
             allowed += tolerance(stream, temperature)
             kind = below(stream, 100)
             if kind < _SHIFTS or j == i:
-                may_leave = state.size[p] > 1 or _can_spare_a_cart(state)
+                may_leave = state.size[p] > 1 or _has_spare_cart(state)
                 moved = may_leave and _try_exchange(annealer, i, q, NONE, allowed)
             elif kind < _SHIFTS + _TRADES:
                 moved = _try_two_for_one(annealer, i, j, allowed)
@@ -97,8 +98,8 @@ def _overloaded(annealer: Annealer, p: int, q: int) -> int:
 
 
 @inner
-def _can_spare_a_cart(state: State) -> bool:
-    """With fewer carts than the load needs, no price could make the plan feasible again."""
+def _has_spare_cart(state: State) -> bool:
+    """Whether one cart fewer could hold the load. If not, no price would restore feasibility."""
     for limit in range(len(state.packed.room)):
         spare = -state.packed.room[limit]
         for batch in range(len(state.size)):
@@ -129,8 +130,8 @@ def _try_exchange(annealer: Annealer, i: int, q: int, j: int, allowed: float) ->
     Lengths only grow with orders, so most moves fail before their routes are computed.
     """
     state, p = annealer.state, annealer.state.batch_of[i]
-    allowed -= annealer.urge[p] * overload_with(state, annealer.prices, p, i, j)
-    allowed -= annealer.urge[q] * overload_with(state, annealer.prices, q, j, i)
+    allowed -= annealer.weight[p] * overload_with(state, annealer.prices, p, i, j)
+    allowed -= annealer.weight[q] * overload_with(state, annealer.prices, q, j, i)
     p_at_least = length_without(state, i)
     if p_at_least + (state.length[q] if j == NONE else length_without(state, j)) > allowed:
         return False
@@ -151,8 +152,8 @@ def _try_two_for_one(annealer: Annealer, i: int, j: int, allowed: float) -> bool
         return False
     for limit in range(len(packed.room)):
         flow = packed.loads[i, limit] + packed.loads[k, limit] - packed.loads[j, limit]
-        excess = annealer.urge[p] * max(state.load[p, limit] - flow - packed.room[limit], 0.0)
-        excess += annealer.urge[q] * max(state.load[q, limit] + flow - packed.room[limit], 0.0)
+        excess = annealer.weight[p] * max(state.load[p, limit] - flow - packed.room[limit], 0.0)
+        excess += annealer.weight[q] * max(state.load[q, limit] + flow - packed.room[limit], 0.0)
         allowed -= annealer.prices[limit] * excess
     if length_without(state, j) + 0.5 * length_without(state, i) > allowed:
         return False
@@ -174,26 +175,25 @@ def _adapt_prices(annealer: Annealer, temperature: float) -> None:
         overloaded = 0
         for batch in range(len(state.size)):
             overloaded += state.load[batch, limit] > state.packed.room[limit]
-        step = _PRICE_STEP * (int(overloaded > 0) - 1 + _CALM_SHARE)
-        cart_cost = temperature / state.packed.room[limit]
-        price = annealer.prices[limit] * (1 + step)
-        annealer.prices[limit] = min(max(price, cart_cost), 1e9 * cart_cost)
+        step = _PRICE_STEP * (int(overloaded > 0) - 1 + _FEASIBLE_SHARE)
+        room = state.packed.room[limit]
+        annealer.prices[limit] = adapted_price(annealer.prices[limit], step, temperature, room)
     for batch in range(len(state.size)):
         if annealer.penalty[batch] > 0:
-            annealer.urge[batch] = min(annealer.urge[batch] * _URGE_GROWTH, 1e3)
+            annealer.weight[batch] = min(annealer.weight[batch] * _WEIGHT_GROWTH, 1e3)
         else:
-            annealer.urge[batch] = 1 + (annealer.urge[batch] - 1) * _URGE_DECAY
+            annealer.weight[batch] = 1 + (annealer.weight[batch] - 1) * _WEIGHT_DECAY
         _reprice(annealer, batch)
 
 
 @inline
 def _reprice(annealer: Annealer, batch: int) -> None:
     overload = overload_with(annealer.state, annealer.prices, batch, NONE, NONE)
-    annealer.penalty[batch] = annealer.urge[batch] * overload
+    annealer.penalty[batch] = annealer.weight[batch] * overload
 
 
 @kernel
-def unload(state: State, neighbours: Ints) -> None:
+def repair(state: State, neighbours: Ints) -> None:
     """Make a plan feasible. Orders leave overloaded carts for the cheapest cart with room.
 
     That is a neighbour's, or the one opened last, or a new one, which the state must have.
@@ -203,7 +203,7 @@ def unload(state: State, neighbours: Ints) -> None:
         while not fits_with(state, p, NONE, NONE):
             best, order = (np.inf, NONE, NONE), state.first[p]
             while order != NONE:
-                change, q = _cheapest_home(state, neighbours[order], order, opened)
+                change, q = _cheapest_insertion(state, neighbours[order], order, opened)
                 if not fits_with(state, p, order, NONE):
                     change += state.length[p]
                 if change < best[0]:
@@ -214,7 +214,9 @@ def unload(state: State, neighbours: Ints) -> None:
 
 
 @inner
-def _cheapest_home(state: State, neighbours: Ints, order: int, opened: int) -> tuple[float, int]:
+def _cheapest_insertion(
+    state: State, neighbours: Ints, order: int, opened: int
+) -> tuple[float, int]:
     """The change in length and the batch; −1 for a new one."""
     packed, p = state.packed, state.batch_of[order]
     best = (tour_length(packed.router, packed.picks[order], packed.picks[order]), NONE)

@@ -3,8 +3,8 @@
 import numpy as np
 
 from heuristics.distance.savings import savings_2
-from heuristics.local_search.chance import Stream, below, new_stream
 from heuristics.local_search.plans import numbers_of, plan_of
+from heuristics.local_search.random_numbers import Stream, below, new_stream
 from heuristics.local_search.state import (
     IMPROVEMENT,
     NONE,
@@ -34,7 +34,7 @@ def ils(
     rearrangement: float = 0.3,
     threshold: float = 0.05,
 ) -> None:
-    """Ends after `patience` iterations without a better plan."""
+    """Iterated local search from savings. It ends after `patience` iterations without a gain."""
     whole("patience", patience)
     non_negative("rearrangement", rearrangement)
     non_negative("threshold", threshold)
@@ -137,18 +137,18 @@ def _improve(state: State, p: int) -> int:
             i = state.following[i]
     for j in range(len(state.batch_of)):
         q = state.batch_of[j]
-        if q != p and _shifts_well(state, j, p):
+        if q != p and _try_shift(state, j, p):
             return int(q)
         i = state.first[p] if q != p and state.first[q] == j else NONE
         while i != NONE:
-            if _shifts_well(state, i, q):
+            if _try_shift(state, i, q):
                 return int(q)
             i = state.following[i]
     return NONE
 
 
 @inner
-def _shifts_well(state: State, order: int, batch: int) -> bool:
+def _try_shift(state: State, order: int, batch: int) -> bool:
     """Move the order into the batch if that shortens the plan."""
     if not fits_with(state, batch, NONE, order):
         return False

@@ -5,9 +5,9 @@ from scipy.optimize import linear_sum_assignment
 
 from heuristics.distance.savings import savings_2
 from heuristics.distance.thresholding import Thresholding, new_ranking, search_with_thresholding
-from heuristics.local_search.chance import new_stream
 from heuristics.local_search.move_table import forget_all, new_table
 from heuristics.local_search.plans import numbers_of, plan_of
+from heuristics.local_search.random_numbers import new_stream
 from heuristics.local_search.state import (
     NONE,
     State,
@@ -38,7 +38,10 @@ def ilst(
     alpha: float = 0.5,
     iter_alpha: float = 2.0,
 ) -> None:
-    """The paper's parameters and values; the last three are multiples of the number of orders."""
+    """Perturb, search by tabu thresholding, and adapt the price of overload.
+
+    The parameters are the paper's. The last three are multiples of the number of orders.
+    """
     if not 0 < positive("phi", phi) <= 1:
         raise InputError(f"phi is a share of the neighbourhood and must be at most 1, not {phi:g}")
     whole("chi", chi)

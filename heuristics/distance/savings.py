@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from heuristics.distance.groups import in_groups
 from heuristics.local_search.loads import add_loads, fit_together
-from heuristics.local_search.plans import in_blocks
 from obp_core.jit.decorators import Flags, Floats, Ints, Words, inline, inner, kernel
 from obp_core.jit.intrinsics import halted
 from obp_core.model.checks import non_negative, positive
@@ -47,7 +47,7 @@ def savings(problem: Problem, run: Run) -> Plan:
         _join_pairs(packed, merging, by_saving, np.ones(len(merging.batch_of), np.bool_))
         return merging.batch_of
 
-    return in_blocks(problem, run, construct)
+    return in_groups(problem, run, construct)
 
 
 def savings_2(problem: Problem, run: Run) -> Plan:
@@ -89,7 +89,7 @@ def savings_equal(problem: Problem, run: Run) -> Plan:
         _fill_carts(packed, merging, merging.saving.max(axis=1), run.halt)
         return merging.batch_of
 
-    return in_blocks(problem, run, construct)
+    return in_groups(problem, run, construct)
 
 
 def _recomputed(problem: Problem, run: Run, formula: Formula) -> Plan:
@@ -98,7 +98,7 @@ def _recomputed(problem: Problem, run: Run, formula: Formula) -> Plan:
         _merge_greedily(packed, merging, formula, merging.saving.max(axis=1), run.halt)
         return merging.batch_of
 
-    return in_blocks(problem, run, construct)
+    return in_groups(problem, run, construct)
 
 
 def _singles(packed: Packed, formula: Formula, run: Run) -> Merging:

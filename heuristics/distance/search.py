@@ -9,15 +9,15 @@ from functools import partial
 
 import numpy as np
 
-from heuristics.distance.annealing import Annealer, anneal, unload
+from heuristics.distance.annealing import Annealer, anneal, repair
 from heuristics.distance.fcfs import next_fit
 from heuristics.distance.savings import savings_2
-from heuristics.local_search.chance import new_stream
-from heuristics.local_search.cooling import Round, rounds
+from heuristics.local_search.cooling import CycleLengths, Round, cool
 from heuristics.local_search.neighbours import neighbour_lists
 from heuristics.local_search.plans import numbers_of, plan_of
+from heuristics.local_search.random_numbers import new_stream
 from heuristics.local_search.state import NONE, assign, new_state
-from heuristics.local_search.threads import Together, apart, in_turn, team
+from heuristics.local_search.threads import Parallel, in_turn, padded
 from obp_core.jit.decorators import Ints
 from obp_core.routing.router import similarity_order
 from obp_core.runs.packed import Packed
@@ -28,51 +28,48 @@ from obp_core.runs.run import Run
 HOT, COLD = 0.014, 0.003
 _SMALL, _LARGE = 150, 400
 _NEIGHBOURS = 32
-_FIRST_CYCLE, _LONGEST_SMALL_CYCLE = 500, 30_000
-_MOVES_PER_ROUND = 100_000
 _BATCHES_PER_THREAD = 4
 _SPARE_BATCHES = 2
 
 
 def search(problem: Problem, run: Run) -> None:
-    """An iteration is a sweep: one move tried per order."""
+    """Anneal from the best plan so far. An iteration is a sweep: one move tried per order."""
     search_and_tell(problem, run, lambda plan: None)
 
 
 def search_and_tell(problem: Problem, run: Run, met: Callable[[Ints], None]) -> None:
-    """`met` is given the batch numbers of plans along the way; some carts may be overloaded."""
+    """`search`, which also hands `met` the plans along the way. Some may overload carts."""
     run.offer(run.best or first_plan(problem, run))
-    start = run.best
-    assert start is not None
+    start = run.best or []
     if problem.size == 1 or problem.most_orders == 1 or run.objective == 0:
         return
     copies = run.threads if problem.size <= _SMALL else 1
     phases = [run.phase(threads=run.threads // copies) for _ in range(copies)]
     annealings = [Annealing(problem.packed, numbers_of(start), phase) for phase in phases]
-    longest_round = max(_MOVES_PER_ROUND * phases[0].threads // problem.size, 16)
-    # On small instances, many cycles find better plans than one slow one.
-    longest_cycle = _LONGEST_SMALL_CYCLE * max(problem.size / 100, 1) ** 2
     quarter = 0
-    with team(run.threads) as together:
-        for step in rounds(run, _FIRST_CYCLE, longest_round, longest_cycle):
-            for annealing in annealings if step.is_first else ():
-                annealing.restart(numbers_of(run.best or start))
-            within = together if copies == 1 else in_turn
-            results = together([partial(annealing.round, step, within) for annealing in annealings])
-            length, found = min(results, key=lambda result: result[0])
-            if length < run.objective:
-                run.offer(plan_of(found))
-            if step.progress == 1 and np.isinf(length):
-                run.offer(plan_of(annealings[0].unloaded()))
-            if step.progress > 0.3:
-                met(annealings[0].batch_of)
-            # Four times a cycle, the copy that is furthest behind takes over the best one's plan.
-            if int(4 * step.progress) != quarter and np.isfinite(length):
-                worst = max(range(copies), key=[result[0] for result in results].__getitem__)
-                if results[worst][0] > length:
-                    annealings[worst].restart(found)
-            quarter = int(4 * step.progress)
-    run.offer(plan_of(annealings[0].unloaded()))
+
+    def restart() -> None:
+        for annealing in annealings:
+            annealing.restart(numbers_of(run.best or start))
+
+    def tasks(step: Round, parallel: Parallel) -> list[Callable[[], float]]:
+        within = parallel if copies == 1 else in_turn
+        return [partial(annealing.value_of_round, step, within) for annealing in annealings]
+
+    def after_round(step: Round, values: list[float]) -> None:
+        nonlocal quarter
+        if step.progress == 1 and np.isinf(min(values)):
+            run.offer(plan_of(annealings[0].repaired()))
+        if step.progress > 0.3:
+            met(annealings[0].batch_of)
+        # Four times a cycle, the copy that is furthest behind takes over the best one's plan.
+        if int(4 * step.progress) != quarter and min(values) < max(values):
+            annealings[np.argmax(values)].restart(annealings[np.argmin(values)].found)
+        quarter = int(4 * step.progress)
+
+    lengths = CycleLengths(100_000 * phases[0].threads, 16, 30_000)
+    cool(run, lengths, restart, tasks, lambda copy: plan_of(annealings[copy].found), after_round)
+    run.offer(plan_of(annealings[0].repaired()))
 
 
 def first_plan(problem: Problem, run: Run) -> Plan:
@@ -102,15 +99,15 @@ class Annealing:
         assign(self.whole, batch_of)
         self.scale = float(self.whole.length.sum() / np.count_nonzero(self.whole.size))
 
-    def round(self, step: Round, together: Together, hot: float = HOT) -> tuple[float, Ints]:
+    def round(self, step: Round, parallel: Parallel, hot: float = HOT) -> tuple[float, Ints]:
         """Anneal, and return the best feasible plan of the round; without one, infinity."""
-        shares = self._deal()
+        shares = self._partition()
         temperature = self.scale * step.temperature(hot, COLD)
         tasks = [
             partial(self._anneal, annealer, orders, temperature, step)
             for annealer, orders in zip(self.annealers, shares, strict=False)
         ]
-        results = together(tasks)
+        results = parallel(tasks)
         best = np.empty_like(self.batch_of)
         self.batch_of = np.empty_like(best)
         for number, (orders, (_, annealer)) in enumerate(zip(shares, results, strict=True)):
@@ -120,13 +117,17 @@ class Annealing:
         self.prices = np.exp(np.mean([np.log(a.prices) for _, a in results], axis=0))
         return sum(length for length, _ in results), best
 
-    def unloaded(self) -> Ints:
+    def value_of_round(self, step: Round, parallel: Parallel) -> float:
+        length, self.found = self.round(step, parallel)
+        return length
+
+    def repaired(self) -> Ints:
         """The current plan, made feasible."""
         assign(self.whole, np.unique(self.batch_of, return_inverse=True)[1])
-        unload(self.whole, self.neighbours)
+        repair(self.whole, self.neighbours)
         return self.whole.batch_of.copy()
 
-    def _deal(self) -> list[Ints]:
+    def _partition(self) -> list[Ints]:
         """Each thread's orders. On large instances, batches that look alike stay together."""
         rng = self.run.rng
         names, self.batch_of = np.unique(self.batch_of, return_inverse=True)
@@ -149,15 +150,9 @@ class Annealing:
     def _new_annealer(self, slots: int) -> Annealer:
         nobody = np.full(self.size, NONE)
         state, stream = new_state(self.packed, nobody, slots), new_stream(self.run.rng)
+        penalty, weight = padded(np.zeros(slots)), padded(np.ones(slots))
         return Annealer(
-            state,
-            nobody,
-            self.neighbours,
-            self.prices,
-            apart(np.zeros(slots)),
-            apart(np.ones(slots)),
-            nobody,
-            stream,
+            state, nobody, self.neighbours, self.prices, penalty, weight, nobody, stream
         )
 
     def _anneal(
@@ -166,5 +161,5 @@ class Annealing:
         own = np.full(self.size, NONE)
         own[orders] = np.unique(self.batch_of[orders], return_inverse=True)[1]
         assign(annealer.state, own)
-        annealer = annealer._replace(orders=orders, prices=apart(self.prices))
+        annealer = annealer._replace(orders=orders, prices=padded(self.prices))
         return anneal(annealer, temperature, step.sweeps, self.run.halt), annealer

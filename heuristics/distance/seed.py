@@ -4,9 +4,9 @@ from typing import Literal, NamedTuple, get_args
 
 import numpy as np
 
-from heuristics.local_search.chance import Stream, new_stream, uniform
+from heuristics.distance.groups import in_groups
 from heuristics.local_search.loads import add_loads, fit_together
-from heuristics.local_search.plans import in_blocks
+from heuristics.local_search.random_numbers import Stream, new_stream, uniform
 from obp_core.jit.decorators import Flags, Floats, Ints, Words, inner, kernel
 from obp_core.jit.intrinsics import halted
 from obp_core.routing.lengths import tour_length
@@ -46,7 +46,7 @@ def seed(
     addition_rule: AdditionRule = "largest-saving",
     mode: Literal["single", "cumulative"] = "cumulative",
 ) -> Plan:
-    """The defaults are the best combination in Albareda-Sambola et al. (2009)."""
+    """Build one batch after another. The default rules are Albareda-Sambola et al.'s best."""
     x_of, everyone = problem.instance.warehouse.x_of, problem.instance.orders
     x_sum = np.array([sum(x_of[line.aisle] for line in order.lines) for order in everyone])
     lines = np.array([len(order.lines) for order in everyone], float)
@@ -60,7 +60,7 @@ def seed(
         _grow(orders, seeds, rule, mode == "cumulative", batch_of, *empty, stream, run.halt)
         return batch_of
 
-    return in_blocks(problem, run, construct)
+    return in_groups(problem, run, construct)
 
 
 def _priority(problem: Problem, run: Run, rule: SeedRule) -> Floats:
@@ -85,7 +85,7 @@ def _measure(packed: Packed, aisles: Floats, reach: Floats) -> None:
 
 
 @inner
-def _remoteness(orders: Orders, rule: int, picks: Words, centre: float, order: int) -> float:
+def _order_distance(orders: Orders, rule: int, picks: Words, centre: float, order: int) -> float:
     """How badly the order suits a seed with these picks, up to a constant."""
     packed = orders.packed
     if rule == FEWEST_ADDED_AISLES:
@@ -128,6 +128,6 @@ def _grow(
                     if rule == RANDOM:
                         distance = uniform(stream)
                     else:
-                        distance = _remoteness(orders, rule, picks, x_sum / lines, order)
+                        distance = _order_distance(orders, rule, picks, x_sum / lines, order)
                     if distance < nearest:
                         chosen, nearest = order, distance

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from heuristics.local_search.chance import Stream, below, uniform
 from heuristics.local_search.move_table import MoveTable, added, make_move, replaced
+from heuristics.local_search.random_numbers import Stream, below, uniform
 from heuristics.local_search.state import (
     IMPROVEMENT,
     NONE,

@@ -1,16 +1,30 @@
-"""The schedule that the annealers of all objectives follow.
+"""The cooling cycle that the annealers of all objectives follow.
 
 A run is a series of cycles from hot to cold, each longer than the one before, so that a good plan
-is at hand whenever it stops. The last cycle is stretched to end with the run.
+is at hand whenever it stops. The last cycle is stretched to end with the run. A cycle is cut into
+rounds, after each of which the threads meet. That keeps a run repeatable.
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
+from heuristics.local_search.threads import Parallel, team
+from obp_core.runs.problem import Plan
 from obp_core.runs.run import Run
 
 _GROWTH = 2.0
+
+
+class CycleLengths(NamedTuple):
+    """How long an annealer's rounds and cycles are. All but the first count sweeps."""
+
+    moves_per_round: int
+    shortest_round: int
+    longest_cycle: float = math.inf
+    """At up to 100 orders, where many cycles beat one slow one. It grows with their square."""
+    first_cycle: int = 500
+    rounds_per_cycle: int = 20
 
 
 class Round(NamedTuple):
@@ -24,15 +38,35 @@ class Round(NamedTuple):
         return float(hot * (cold / hot) ** self.progress) if hot > 0 else 0.0
 
 
-def rounds(
+def cool(
     run: Run,
-    first_cycle: int,
-    longest_round: int,
-    longest_cycle: float = math.inf,
-    per_cycle: int = 20,
-) -> Iterator[Round]:
+    lengths: CycleLengths,
+    restart: Callable[[], None],
+    tasks: Callable[[Round, Parallel], Sequence[Callable[[], float]]],
+    plan_found: Callable[[int], Plan],
+    after_round: Callable[[Round, list[float]], None] = lambda step, values: None,
+) -> None:
+    """Anneal until the run is done, and offer it each better plan.
+
+    `restart` begins a cycle. `tasks` gives a round's work, of which each piece gets a thread and
+    returns the best value that it met. `plan_found` fetches that plan, given the task's number.
+    """
+    with team(run.threads) as parallel:
+        for step in rounds(run, lengths):
+            if step.is_first:
+                restart()
+            values = parallel(tasks(step, parallel))
+            if min(values) < run.objective:
+                run.offer(plan_found(values.index(min(values))))
+            after_round(step, values)
+
+
+def rounds(run: Run, lengths: CycleLengths) -> Iterator[Round]:
     """The rounds of all cycles, until the run is done. They are counted as they are handed out."""
-    began, counted, cycle = run.elapsed, run.iterations, float(first_cycle)
+    size = run.record.problem.size
+    longest_round = max(lengths.moves_per_round // size, lengths.shortest_round)
+    longest_cycle = lengths.longest_cycle * max(size / 100, 1) ** 2
+    began, counted, cycle = run.elapsed, run.iterations, float(lengths.first_cycle)
 
     def sweeps_left() -> float:
         """Under an iteration limit the clock plays no part, which makes the run repeatable."""
@@ -45,7 +79,7 @@ def rounds(
         progress, is_first = 0.0, True
         while progress < 1 and not run.done:
             left = max(sweeps_left() if is_last else min(cycle * (1 - progress), sweeps_left()), 1)
-            wanted = min(left / (1 - progress) / per_cycle, longest_round)
+            wanted = min(left / (1 - progress) / lengths.rounds_per_cycle, longest_round)
             sweeps = math.ceil(min(wanted, left))
             progress = 1.0 if sweeps >= left else progress + (1 - progress) * sweeps / left
             yield Round(sweeps, progress, is_first)

@@ -7,7 +7,7 @@ from obp_core.runs.timed import Pace
 
 @inline
 def time_for(pace: Pace, length: float, units: float) -> float:
-    """An empty batch takes none."""
+    """How long a batch of this length and so many units takes; 0 if it is empty."""
     return pace.setup + pace.per_length * length + pace.per_unit * units if units > 0 else 0.0
 
 

@@ -13,18 +13,15 @@ _WINDOW = 24
 
 
 def neighbour_lists(packed: Packed, run: Run, count: int) -> Ints:
-    """Candidates are the orders that stand close by in any of a few sortings."""
+    """Each order's nearest among those that stand close to it in any of a few sortings."""
     size = len(packed.picks) - 1
     lengths = packed.lengths(np.arange(size), np.arange(size) + 1)
-    neighbours, distances = (
-        run.rng.integers(size, size=(size, count)),
-        np.full((size, count), np.inf),
-    )
+    neighbours = run.rng.integers(size, size=(size, count))
+    distances = np.full((size, count), np.inf)
     for sorting in range(_SORTINGS):
         if run.remaining > 0 and not run.halt[0]:
-            sequence = similarity_order(
-                packed.router, packed.picks[:-1], run.rng if sorting else None
-            )
+            rng = run.rng if sorting else None
+            sequence = similarity_order(packed.router, packed.picks[:-1], rng)
             _compare_nearby(packed, lengths, sequence, neighbours, distances)
     return neighbours
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from heuristics.local_search.threads import apart
+from heuristics.local_search.threads import padded
 from obp_core.jit.decorators import Floats, Ints, Words, inline, inner, kernel
 from obp_core.routing.lengths import tour_length
 from obp_core.runs.packed import Packed
@@ -43,17 +43,17 @@ def new_state(packed: Packed, batch_of: Ints, batches: int | None = None) -> Sta
     batches = orders + 1 if batches is None else batches
     state = State(
         packed,
-        batch_of=apart(np.full(orders, NONE)),
-        following=apart(np.full(orders, NONE)),
-        rest=apart(np.zeros((orders, width), np.uint64)),
-        rest_length=apart(np.zeros(orders)),
-        first=apart(np.full(batches, NONE)),
-        size=apart(np.zeros(batches, np.int64)),
-        load=apart(np.zeros((batches, len(packed.room)))),
-        units=apart(np.zeros(batches)),
-        picks=apart(np.zeros((batches, width), np.uint64)),
-        length=apart(np.zeros(batches)),
-        scratch=apart(np.zeros(width, np.uint64)),
+        batch_of=padded(np.full(orders, NONE)),
+        following=padded(np.full(orders, NONE)),
+        rest=padded(np.zeros((orders, width), np.uint64)),
+        rest_length=padded(np.zeros(orders)),
+        first=padded(np.full(batches, NONE)),
+        size=padded(np.zeros(batches, np.int64)),
+        load=padded(np.zeros((batches, len(packed.room)))),
+        units=padded(np.zeros(batches)),
+        picks=padded(np.zeros((batches, width), np.uint64)),
+        length=padded(np.zeros(batches)),
+        scratch=padded(np.zeros(width, np.uint64)),
     )
     assign(state, batch_of)
     return state

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from heuristics.distance.fallback import simple_plan
 from heuristics.local_search.durations import time_for
 from heuristics.local_search.loads import add_loads, fit_together
 from heuristics.local_search.plans import plan_of
+from heuristics.minmax.packing import evenly_loaded
 from obp_core.jit.decorators import Flags, Floats, Ints, Words, inline, kernel
 from obp_core.jit.intrinsics import halted
 from obp_core.routing.lengths import tour_length
@@ -27,11 +27,11 @@ def c2(problem: MinMaxProblem, run: Run) -> Plan | None:
 
 
 def _construct(problem: MinMaxProblem, run: Run, by_shared_places: bool) -> Plan | None:
-    """The paper knows no limit but the number of orders. Under others, orders may be left over."""
+    """Fill the batches greedily. If the cart's other limits leave orders over, pack by load."""
     packed, batch_of = problem.packed, np.full(problem.size, -1)
     empty = packed.picks[-1].copy(), packed.loads[-1].copy()
     _fill(packed, problem.pace, problem.batches, by_shared_places, batch_of, *empty, run.halt)
-    return plan_of(batch_of) if batch_of.min() >= 0 else simple_plan(problem)
+    return plan_of(batch_of) if batch_of.min() >= 0 else evenly_loaded(problem)
 
 
 @inline

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from heuristics.local_search.chance import Stream, below
 from heuristics.local_search.durations import duration, duration_with
 from heuristics.local_search.move_table import MoveTable, added, make_move, new_table, replaced
+from heuristics.local_search.random_numbers import Stream, below
 from heuristics.local_search.state import (
     IMPROVEMENT,
     NONE,
@@ -109,14 +109,14 @@ def _first_double_swap(wave: Wave, halt: Flags) -> bool:
                 continue
             if _time_replaced(wave, i, j) < limit and not halted(halt):
                 make_move(state, wave.table, i, q, j)
-                if _mend(wave, q, p, limit):
+                if _repair(wave, q, p, limit):
                     return True
                 make_move(state, wave.table, i, p, j)
     return False
 
 
 @inner
-def _mend(wave: Wave, q: int, settled: int, limit: float) -> bool:
+def _repair(wave: Wave, q: int, settled: int, limit: float) -> bool:
     state, k = wave.state, wave.state.first[q]
     while k != NONE:
         for other in range(len(state.batch_of)):

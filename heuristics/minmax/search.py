@@ -4,17 +4,17 @@ The longest tour alone is too flat to guide a search. So every batch costs its d
 top of that what it takes beyond the target, with a weight that grows while it stays there.
 """
 
+from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from heuristics.distance.fallback import simple_plan
 from heuristics.distance.seed import seed
-from heuristics.local_search.chance import Stream, below, new_stream, tolerance
-from heuristics.local_search.cooling import rounds
+from heuristics.local_search.cooling import CycleLengths, Round, cool
 from heuristics.local_search.durations import duration, duration_with
 from heuristics.local_search.plans import numbers_of, plan_of
+from heuristics.local_search.random_numbers import Stream, below, new_stream, tolerance
 from heuristics.local_search.state import (
     NONE,
     State,
@@ -27,7 +27,8 @@ from heuristics.local_search.state import (
     new_state,
     overload_with,
 )
-from heuristics.local_search.threads import apart, team
+from heuristics.local_search.threads import Parallel, padded
+from heuristics.minmax.packing import evenly_loaded
 from obp_core.jit.decorators import Flags, Floats, Ints, inline, inner, kernel
 from obp_core.jit.intrinsics import halted
 from obp_core.routing.router import similarity_order
@@ -36,12 +37,11 @@ from obp_core.runs.timed import MinMaxProblem, Pace
 
 # Temperatures are shares of the mean duration.
 _HOT, _COOLING = 0.02, 40
-_MILD, _FIERCE = 0.5, 30.0
-"""The range of the least weight on a batch's excess."""
-_LONGEST_SMALL_CYCLE = 1_500
+_LOWEST_WEIGHT, _HIGHEST_WEIGHT = 0.5, 30.0
+"""The range from which each cycle draws the least weight on a batch's excess."""
 _LARGEST_FOR_FRESH_STARTS = 400
-_URGE_GROWTH, _URGE_DECAY = 1.02, 0.995
-_MOVES_PER_ROUND = 250_000
+_WEIGHT_GROWTH, _WEIGHT_DECAY = 1.02, 0.995
+_LENGTHS = CycleLengths(250_000, 4, longest_cycle=1_500, rounds_per_cycle=3)
 
 
 class Annealer(NamedTuple):
@@ -49,50 +49,45 @@ class Annealer(NamedTuple):
     pace: Pace
     prices: Floats
     """Per limit, what a unit of overload costs."""
-    urge: Floats
+    weight: Floats
     """Per batch, the weight of its excess."""
     best: Ints
     stream: Stream
 
 
 def search(problem: MinMaxProblem, run: Run) -> None:
-    """An iteration is a sweep on every thread: one move tried per order."""
+    """Anneal the wave. An iteration is a sweep on every thread: one move tried per order."""
     start = _first_plan(problem, run)
     if problem.batches == 1 or run.objective == 0:
         return
     scale = float(problem.durations(plan_of(start)).mean())
     prices = scale / np.maximum(problem.loads.mean(axis=0), 1e-9)
     annealers = [_new_annealer(problem, start, prices, run) for _ in range(run.threads)]
-    longest_round = max(_MOVES_PER_ROUND // problem.size, 4)
-    longest_cycle = _LONGEST_SMALL_CYCLE * max(problem.size / 100, 1) ** 2
-    with team(run.threads) as together:
-        for step in rounds(run, 500, longest_round, longest_cycle, per_cycle=3):
-            if step.is_first:
-                # Which balance of total and excess works varies, so each cycle draws its own.
-                urge = _MILD * (_FIERCE / _MILD) ** run.rng.random()
-                heat = _restart(problem, run, annealers) * (1 + urge) ** 0.6
-                temperature = hot = scale * _HOT * heat
-            goal = run.objective, problem.step or 1e-7 * scale
-            cooled = hot / _COOLING**step.progress
-            # Weights that grew while it is hot would quench the plan.
-            urges = urge, 2 * urge * (hot / temperature) ** 2
-            climate = temperature, (cooled / temperature) ** (1 / step.sweeps), *urges
-            temperature = cooled
-            found = together(
-                [
-                    partial(_anneal, annealer, *goal, step.sweeps, run.halt, *climate)
-                    for annealer in annealers
-                ]
-            )
-            if min(found) < run.objective:
-                run.offer(plan_of(annealers[int(np.argmin(found))].best))
+    weight = temperature = hot = 0.0
+
+    def restart() -> None:
+        nonlocal weight, temperature, hot
+        # Which balance of total and excess works varies, so each cycle draws its own.
+        weight = _LOWEST_WEIGHT * (_HIGHEST_WEIGHT / _LOWEST_WEIGHT) ** run.rng.random()
+        temperature = hot = scale * _HOT * (_restart(problem, run, annealers) * (1 + weight) ** 0.6)
+
+    def tasks(step: Round, _: Parallel) -> list[Callable[[], float]]:
+        nonlocal temperature
+        before, temperature = temperature, hot / _COOLING**step.progress
+        cooling = before, (temperature / before) ** (1 / step.sweeps)
+        # Weights that grew while it is hot would quench the plan.
+        weights = weight, 2 * weight * (hot / before) ** 2
+        goal = run.objective, problem.step or 1e-7 * scale, step.sweeps, run.halt
+        return [partial(_anneal, annealer, *goal, *cooling, *weights) for annealer in annealers]
+
+    cool(run, _LENGTHS, restart, tasks, lambda thread: plan_of(annealers[thread].best))
 
 
 def _restart(problem: MinMaxProblem, run: Run, annealers: list[Annealer]) -> float:
-    """Begin a cycle, and say how much heat its plans call for.
+    """Set the plans that a cycle starts from, and return a factor on its first temperature.
 
-    Single moves hardly change which aisles a large batch visits. Fresh greedy plans do, and too
-    much heat would melt them.
+    Single moves hardly change which aisles a large batch visits. Fresh greedy plans do, and they
+    start cooler so that their structure survives.
     """
     if problem.size <= _LARGEST_FOR_FRESH_STARTS and run.rng.random() < 0.6:
         for annealer in annealers:
@@ -108,17 +103,20 @@ def _restart(problem: MinMaxProblem, run: Run, annealers: list[Annealer]) -> flo
 
 
 def _first_plan(problem: MinMaxProblem, run: Run) -> Ints:
-    """Without a feasible one, similar orders share a batch, and the overload is annealed away."""
+    """The plan to start from. If none is feasible, the annealer has to remove its overload."""
     similar = similarity_order(problem.packed.router, problem.packed.picks[:-1])
     dealt = [batch.tolist() for batch in np.array_split(similar, problem.batches)]
     if not run.offer(dealt) and run.best is None:
-        run.offer(simple_plan(problem) or dealt)
+        run.offer(evenly_loaded(problem) or dealt)
     return numbers_of(run.best or dealt)
 
 
 def _new_annealer(problem: MinMaxProblem, start: Ints, prices: Floats, run: Run) -> Annealer:
-    state, urge = new_state(problem.packed, start, problem.batches), apart(np.ones(problem.batches))
-    return Annealer(state, problem.pace, prices, urge, start.copy(), new_stream(run.rng))
+    state, weight = (
+        new_state(problem.packed, start, problem.batches),
+        padded(np.ones(problem.batches)),
+    )
+    return Annealer(state, problem.pace, prices, weight, start.copy(), new_stream(run.rng))
 
 
 @kernel
@@ -130,8 +128,8 @@ def _anneal(
     halt: Flags,
     temperature: float,
     cooling: float,
-    least_urge: float,
-    most_urge: float,
+    lowest: float,
+    highest: float,
 ) -> float:
     """Returns the value of the plan left in `annealer.best`, or `best` if none was better."""
     state, stream, size = annealer.state, annealer.stream, len(annealer.best)
@@ -150,8 +148,8 @@ def _anneal(
                 exchange(state, i, q, j)
                 failing += _fails(annealer, p, target) + _fails(annealer, q, target)
         for batch in range(len(state.size)):
-            factor = _URGE_GROWTH if _fails(annealer, batch, best - step) else _URGE_DECAY
-            annealer.urge[batch] = min(max(annealer.urge[batch] * factor, least_urge), most_urge)
+            factor = _WEIGHT_GROWTH if _fails(annealer, batch, best - step) else _WEIGHT_DECAY
+            annealer.weight[batch] = min(max(annealer.weight[batch] * factor, lowest), highest)
         temperature *= cooling
         if halted(halt):
             break
@@ -159,38 +157,30 @@ def _anneal(
 
 
 @inline
-def _cost(annealer: Annealer, batch: int, time: float, target: float) -> float:
-    return float(time + annealer.urge[batch] * max(time - target, 0.0))
+def _cost_with(
+    annealer: Annealer, batch: int, leaving: int, joining: int, length: float, target: float
+) -> float:
+    """The batch's duration and weighted excess, after one order leaves it and one joins."""
+    time = duration_with(annealer.state, annealer.pace, batch, leaving, joining, length)
+    return float(time + annealer.weight[batch] * max(time - target, 0.0))
 
 
 @inline
 def _accepts(annealer: Annealer, i: int, q: int, j: int, target: float, allowed: float) -> bool:
     """Whether order i may go to batch q, and j, if any, come back."""
-    state, pace, prices, p = (
-        annealer.state,
-        annealer.pace,
-        annealer.prices,
-        annealer.state.batch_of[i],
-    )
+    state, prices, p = annealer.state, annealer.prices, annealer.state.batch_of[i]
     for batch, leaving, joining in ((p, i, j), (q, j, i)):
-        allowed += _cost(annealer, batch, duration(state, pace, batch), target)
+        allowed += _cost_with(annealer, batch, NONE, NONE, state.length[batch], target)
         relief = overload_with(state, prices, batch, NONE, NONE)
         relief -= overload_with(state, prices, batch, leaving, joining)
-        allowed += (1 + annealer.urge[batch]) * relief
-    p_at_least = _cost(
-        annealer, p, duration_with(state, pace, p, i, j, length_without(state, i)), target
-    )
+        allowed += (1 + annealer.weight[batch]) * relief
+    p_at_least = _cost_with(annealer, p, i, j, length_without(state, i), target)
     if p_at_least > allowed:
         return False
-    allowed -= _cost(
-        annealer, q, duration_with(state, pace, q, j, i, length_with(state, q, j, i)), target
-    )
+    allowed -= _cost_with(annealer, q, j, i, length_with(state, q, j, i), target)
     if p_at_least > allowed:
         return False
-    return (
-        _cost(annealer, p, duration_with(state, pace, p, i, j, length_with(state, p, i, j)), target)
-        <= allowed
-    )
+    return _cost_with(annealer, p, i, j, length_with(state, p, i, j), target) <= allowed
 
 
 @inline

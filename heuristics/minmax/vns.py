@@ -6,10 +6,10 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from heuristics.local_search.chance import Stream, new_stream
 from heuristics.local_search.durations import duration
 from heuristics.local_search.move_table import forget_all, make_move
 from heuristics.local_search.plans import numbers_of, plan_of
+from heuristics.local_search.random_numbers import Stream, new_stream
 from heuristics.local_search.state import IMPROVEMENT, NONE, assign, copy_into
 from heuristics.local_search.threads import team
 from heuristics.minmax.constructions import c1, c2
@@ -61,7 +61,7 @@ def two_opt(problem: MinMaxProblem, run: Run, *, restarts: int = 10) -> None:
 
 
 def gvns(problem: MinMaxProblem, run: Run, *, k_max: int = 5) -> None:
-    """An iteration is k shakes and a descent."""
+    """General VNS. An iteration is k shakes and a descent."""
     _vns(problem, run, whole("k_max", k_max), 1)
 
 
@@ -84,16 +84,12 @@ def _vns(problem: MinMaxProblem, run: Run, k_max: int, threads: int) -> None:
     best = Incumbent(numbers_of(start), np.full(problem.batches, np.inf), np.empty(problem.batches))
     # One descent is too short to be worth handing to a thread, so they take several at a time.
     burst, k = max(1_000_000 // problem.size**2, 1), 0
-    with team(threads) as together:
+    with team(threads) as parallel:
         while not run.done:
             steps = int(min(burst, max(run.iterations_left // threads, 1)))
             own = [deepcopy(best) for _ in waves]
-            ks = together(
-                [
-                    partial(_shake_and_descend, *worker, k, k_max, steps, run.halt)
-                    for worker in zip(waves, own, streams, strict=True)
-                ]
-            )
+            workers, work = zip(waves, own, streams, strict=True), (k, k_max, steps, run.halt)
+            ks = parallel([partial(_shake_and_descend, *worker, *work) for worker in workers])
             best, k = min(zip(own, ks, strict=True), key=lambda found: found[0].durations.tolist())
             if best.durations[0] < run.objective:
                 run.offer(plan_of(best.batch_of))
@@ -104,7 +100,7 @@ def _vns(problem: MinMaxProblem, run: Run, k_max: int, threads: int) -> None:
 def _shake_and_descend(
     wave: Wave, best: Incumbent, stream: Stream, k: int, k_max: int, steps: int, halt: Flags
 ) -> int:
-    """Returns the next k."""
+    """Make so many VNS steps from `best`, keep it up to date, and return the next k."""
     state = wave.state
     for _ in range(steps):
         for order in range(len(best.batch_of)):
@@ -113,14 +109,14 @@ def _shake_and_descend(
         for _ in range(k):
             shake(wave, stream)
         descend(wave, SWAPS | DOUBLE_SWAPS, halt)
-        k = 1 if _takes_over(wave, best) else k % k_max + 1
+        k = 1 if _accept_if_better(wave, best) else k % k_max + 1
         if halted(halt):
             break
     return k
 
 
 @inner
-def _takes_over(wave: Wave, best: Incumbent) -> bool:
+def _accept_if_better(wave: Wave, best: Incumbent) -> bool:
     trial = best.trial
     for batch in range(len(trial)):
         at, time = batch, duration(wave.state, wave.pace, batch)

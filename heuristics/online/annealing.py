@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from heuristics.local_search.chance import Stream, below, tolerance
+from heuristics.local_search.random_numbers import Stream, below, tolerance
 from heuristics.local_search.state import NONE, State, copy_into, empty_batch, member
 from heuristics.online.timetable import Move, Timetable, attempt, fits, schedule
 from obp_core.jit.decorators import Flags, Ints, inline, kernel

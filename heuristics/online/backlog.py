@@ -10,7 +10,7 @@ import numpy as np
 
 from obp_core.model.errors import unknown
 from obp_core.model.instance import Instance
-from obp_core.model.objectives import ONLINE_OBJECTIVES
+from obp_core.model.objectives import OBJECTIVE, ONLINE_OBJECTIVES
 from obp_core.runs.problem import Plan
 from obp_core.runs.timed import TimedProblem, first_free
 
@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 
 class Backlog(TimedProblem):
-    """The instance lists the waiting orders from the oldest on.
+    """The problem of one decision. Its instance lists the waiting orders from the oldest on.
 
     A plan's value is what the objective comes to for these orders if no others arrive.
     """
@@ -45,7 +45,8 @@ class Backlog(TimedProblem):
         self.worst_turnover = worst_turnover
         """The longest turnover among the orders that have left."""
         self.release = np.array([order.release or 0.0 for order in instance.orders])
-        self.origin = self.release if objective == "turnover" else np.zeros(self.size)
+        self.counts_from_release = OBJECTIVE[objective].counts_from_release
+        self.origin = self.release if self.counts_from_release else np.zeros(self.size)
         """From when the objective counts each order's time."""
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -63,7 +64,7 @@ class Backlog(TimedProblem):
 
     @cached_property
     def packed_with_setup(self) -> Packed:
-        """With these lengths, a search for the least distance finds the least work."""
+        """The arrays with the set-up counted as distance, so that least distance is least work."""
         router = self.packed.router
         return self.packed._replace(router=router._replace(stub=router.stub + self.setup_as_stub))
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from heuristics.local_search.chance import Stream, below, new_stream
 from heuristics.local_search.plans import plan_of
+from heuristics.local_search.random_numbers import Stream, below, new_stream
 from heuristics.local_search.state import (
     IMPROVEMENT,
     NONE,
@@ -29,11 +29,11 @@ _URGENCY = 1e3
 
 
 def grasp_vnd(problem: Backlog, run: Run, *, alpha: float | None = None) -> Plan:
-    """Algorithm 2. An iteration constructs and descends; by default each draws its own α."""
+    """GRASP (Algorithm 2). An iteration constructs and descends; by default each draws its α."""
     if alpha is not None and not 0 <= alpha <= 1:
         raise InputError(f"alpha must lie between 0 and 1, but is {alpha:g}")
     best, least = np.arange(problem.size), np.inf
-    table = new_timetable(problem, best, _URGENCY if problem.objective == "turnover" else 0.0)
+    table = new_timetable(problem, best, _URGENCY if problem.counts_from_release else 0.0)
     weights = (problem.loads / problem.room).max(axis=1)
     heaviest_first, nobody = np.argsort(-weights, kind="stable"), np.full(problem.size, NONE)
     stream = new_stream(run.rng)

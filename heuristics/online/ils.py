@@ -13,7 +13,7 @@ _WAIT = 20
 
 
 def ils(problem: Backlog, run: Run, *, rearrangement: float = 0.3, threshold: float = 0.05) -> Plan:
-    """Minimises the work, whatever the objective. An iteration perturbs and descends."""
+    """ILS for the least work, whatever the objective. An iteration perturbs and descends."""
     non_negative("rearrangement", rearrangement)
     non_negative("threshold", threshold)
     start = numbers_of(fcfs(problem, run))

@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from heuristics.distance.fcfs import next_fit
-from heuristics.local_search.chance import new_stream
-from heuristics.local_search.cooling import rounds
+from heuristics.local_search.cooling import CycleLengths, rounds
 from heuristics.local_search.plans import numbers_of, plan_of
+from heuristics.local_search.random_numbers import new_stream
 from heuristics.online.annealing import anneal
 from heuristics.online.backlog import Backlog
 from heuristics.online.timetable import new_timetable, schedule
@@ -20,19 +20,19 @@ from obp_core.runs.run import Run
 HOT, COLD = 0.03, 0.003
 # Few orders have few ways round a bad move, and need more heat.
 _HOT_FOR_ONE = 2.0
-_CYCLE, _MOVES_PER_ROUND = 2_000, 20_000
+_LENGTHS = CycleLengths(20_000, 1, first_cycle=2_000)
 # With more carts than this per picker, later decisions can still even out the pickers' work.
 _LAST_CARTS = 2
 
 
 def search(problem: Backlog, run: Run, *, urgency: float = 3.0) -> Plan:
-    """An iteration is a sweep: one move tried per order.
+    """Anneal the waiting orders' batches. An iteration is a sweep: one move tried per order.
 
     A minute of the objective counts `urgency` times as much as a minute of every picker's work,
     which is time that the orders yet to come will lack.
     """
     non_negative("urgency", urgency)
-    if problem.objective == "turnover":
+    if problem.counts_from_release:
         accepted = problem.worst_turnover
     elif problem.pickers > 1 and problem.fewest_batches() <= _LAST_CARTS * problem.pickers:
         accepted = float(problem.free[-1])
@@ -49,7 +49,7 @@ def _annealed(problem: Backlog, run: Run, urgency: float, accepted: float) -> Pl
     mean_length = table.state.length.sum() / np.count_nonzero(table.state.size)
     scale = float(table.per_length * mean_length * (1 + urgency))
     hot = max(HOT, _HOT_FOR_ONE / problem.size)
-    for step in rounds(run, _CYCLE, max(_MOVES_PER_ROUND // problem.size, 1)):
+    for step in rounds(run, _LENGTHS):
         temperature = scale * step.temperature(hot, COLD)
         least = anneal(table, temperature, step.sweeps, best, least, stream, run.halt)
     return plan_of(best)
@@ -70,7 +70,7 @@ def _best_first(problem: Backlog, plan: Plan, accepted: float) -> Plan:
 
 
 def _efficiency(problem: Backlog, plan: Plan) -> Floats:
-    """Near 1 for a full cart whose tour is no longer than each of its orders' own."""
+    """Per batch, near 1 for a full cart whose tour is no longer than its orders' own."""
     binding = (problem.loads.sum(axis=0) / problem.room).argmax()
     tour_setup = 2 * problem.setup_as_stub
     worth = (

@@ -97,10 +97,8 @@ def fits(state: State, move: Move) -> bool:
     loads, room, source = state.packed.loads, state.packed.room, state.batch_of[move.first]
     for limit in range(len(room)):
         flow = loads[move.first, limit] + loads[move.second, limit] - loads[move.back, limit]
-        if (
-            max(state.load[source, limit] - flow, state.load[move.batch, limit] + flow)
-            > room[limit]
-        ):
+        heavier = max(state.load[source, limit] - flow, state.load[move.batch, limit] + flow)
+        if heavier > room[limit]:
             return False
     return True
 
@@ -126,7 +124,7 @@ def attempt(table: Timetable, move: Move, allowed: float) -> float:
     )
     change = work - _span_cost(table, table.span[0])
     delay = _ahead(table, new_heads, new) - _ahead(table, old_heads, old)
-    if change + _span_cost(table, _hoped_span(table, old_heads, delay)) >= allowed:
+    if change + _span_cost(table, _estimated_span(table, old_heads, delay)) >= allowed:
         return np.inf
 
     _rewrite(table, old_heads, new_heads, new)
@@ -184,8 +182,8 @@ def _ahead(table: Timetable, heads: tuple[int, int], durations: tuple[float, flo
 
 
 @inline
-def _hoped_span(table: Timetable, heads: tuple[int, int], delay: float) -> float:
-    """Spares most moves a pass over the timetable: a bound for one picker, else an estimate."""
+def _estimated_span(table: Timetable, heads: tuple[int, int], delay: float) -> float:
+    """The span after a move, without a pass over the timetable. For one picker it is a bound."""
     pickers = len(table.free)
     if pickers > 1 and (heads[0] == table.critical[0] or heads[1] == table.critical[0]):
         return 0.0

@@ -3,9 +3,9 @@
 Batches (b) or orders (o) are shifted (sh) or swapped (sw), for one picker (1) or two (2).
 """
 
-from heuristics.local_search.chance import Stream, below
 from heuristics.local_search.durations import duration_with
 from heuristics.local_search.move_table import MoveTable, added, forget, replaced
+from heuristics.local_search.random_numbers import Stream, below
 from heuristics.local_search.state import IMPROVEMENT, NONE, fits_with, length_without
 from heuristics.tardiness.schedule import (
     Schedule,
@@ -65,21 +65,16 @@ def _move(schedule: Schedule, table: MoveTable, order: int, batch: int, other: i
 
 @inner
 def _improve_batches(schedule: Schedule, kind: int, halt: Flags) -> bool:
-    best = (total_tardiness(schedule) - IMPROVEMENT, NONE, NONE)
+    is_swap, best = kind & _SWAP != 0, (total_tardiness(schedule) - IMPROVEMENT, NONE, NONE)
     for p in range(len(schedule.picker)):
         for q in range(len(schedule.picker) if schedule.state.size[p] and not halted(halt) else 0):
-            if is_batch_move(schedule, kind & _SWAP != 0, p, q) and _are_apart(
-                schedule, kind, p, q
-            ):
-                back = move_batch(schedule, kind & _SWAP != 0, p, q)
-                best = (
-                    (total_tardiness(schedule), p, q)
-                    if total_tardiness(schedule) < best[0]
-                    else best
-                )
-                move_batch(schedule, kind & _SWAP != 0, p, back)
+            if is_batch_move(schedule, is_swap, p, q) and _are_apart(schedule, kind, p, q):
+                back = move_batch(schedule, is_swap, p, q)
+                if total_tardiness(schedule) < best[0]:
+                    best = (total_tardiness(schedule), p, q)
+                move_batch(schedule, is_swap, p, back)
     if best[1] != NONE:
-        move_batch(schedule, kind & _SWAP != 0, best[1], best[2])
+        move_batch(schedule, is_swap, best[1], best[2])
     return best[1] != NONE
 
 

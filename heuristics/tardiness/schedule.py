@@ -44,21 +44,12 @@ class Schedule(NamedTuple):
 def new_schedule(problem: TardinessProblem, plan: Plan) -> Schedule:
     pickers = min(problem.pickers, problem.size)
     slots = problem.size + 2 * pickers + 2
-    links, times = np.full((4, slots), NONE), np.zeros((4, slots))
+    following, preceding, picker, late_so_far = np.full((4, slots), NONE)
+    time, earliest_due, end, so_far = np.zeros((4, slots))
     state = new_state(problem.packed, np.full(problem.size, NONE), slots)
+    links, last = (following, preceding, picker), np.zeros(pickers, np.int64)
     schedule = Schedule(
-        state,
-        problem.pace,
-        problem.due,
-        links[0],
-        links[1],
-        links[2],
-        times[0],
-        times[1],
-        times[2],
-        times[3],
-        links[3],
-        np.zeros(pickers, np.int64),
+        state, problem.pace, problem.due, *links, time, earliest_due, end, so_far, late_so_far, last
     )
     restore(schedule, snapshot_of(problem, plan, slots))
     return schedule
@@ -81,9 +72,8 @@ def plan_in(schedule: Schedule) -> Plan:
     """The batches by their start. Dealt to whoever is free first, none of them starts later."""
     used = np.flatnonzero(schedule.state.size)
     starts = schedule.end[schedule.preceding[used]]
-    batches: dict[int, list[int]] = {
-        b: [] for b in used[np.lexsort([schedule.end[used], starts])].tolist()
-    }
+    by_start = used[np.lexsort([schedule.end[used], starts])]
+    batches: dict[int, list[int]] = {batch: [] for batch in by_start.tolist()}
     for order, batch in enumerate(schedule.state.batch_of.tolist()):
         batches[batch].append(order)
     return list(batches.values())
@@ -144,10 +134,8 @@ def retime(schedule: Schedule, before: int) -> None:
     """Bring the batches after this one up to date."""
     batch, picker = schedule.following[before], schedule.picker[before]
     while batch != NONE:
-        schedule.picker[batch], schedule.end[batch] = (
-            picker,
-            schedule.end[before] + schedule.time[batch],
-        )
+        schedule.picker[batch] = picker
+        schedule.end[batch] = schedule.end[before] + schedule.time[batch]
         tardiness, late = _tardiness_at(schedule, batch, schedule.end[batch])
         schedule.so_far[batch] = schedule.so_far[before] + tardiness
         schedule.late_so_far[batch] = schedule.late_so_far[before] + late
@@ -198,7 +186,7 @@ def shift_batch(schedule: Schedule, batch: int, before: int) -> None:
 
 @inner
 def swap_batches(schedule: Schedule, first: int, second: int) -> None:
-    """bsw"""
+    """bsw: two batches trade places."""
     before_first, before_second = schedule.preceding[first], schedule.preceding[second]
     if before_first != second:
         shift_batch(schedule, second, before_first)
@@ -208,7 +196,7 @@ def swap_batches(schedule: Schedule, first: int, second: int) -> None:
 
 @inner
 def move_order(schedule: Schedule, order: int, batch: int, other: int) -> None:
-    """osh, or with another order, osw."""
+    """osh: the order goes to the batch. osw: `other` comes back in its place."""
     source = schedule.state.batch_of[order]
     exchange(schedule.state, order, batch, other)
     for changed in (source, batch):
@@ -241,11 +229,8 @@ def change_by_move(
     if tangent >= ceiling:
         return float(tangent)
     if not is_shared:
-        return (
-            own
-            + _delayed(schedule, p, p_delay, NONE, 0.0)
-            + _delayed(schedule, q, q_delay, NONE, 0.0)
-        )
+        own += _delayed(schedule, p, p_delay, NONE, 0.0)
+        return own + _delayed(schedule, q, q_delay, NONE, 0.0)
     if is_p_first:
         return own + _delayed(schedule, p, p_delay, q, q_delay)
     return own + _delayed(schedule, q, q_delay, p, p_delay)
@@ -253,7 +238,7 @@ def change_by_move(
 
 @inline
 def _comes_before(schedule: Schedule, p: int, q: int) -> bool:
-    """For two batches of one picker. Only where they end together is the sequence followed."""
+    """Whether p precedes q in their picker's sequence. The ends decide, unless they are equal."""
     while p != NONE and p != q and schedule.end[p] == schedule.end[q]:
         p = schedule.following[p]
         if p != NONE and schedule.end[p] > schedule.end[q]:

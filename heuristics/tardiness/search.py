@@ -3,14 +3,16 @@
 A small charge for all working time gives the search a slope where no order is late.
 """
 
+from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from heuristics.local_search.chance import Stream, below, new_stream, tolerance
-from heuristics.local_search.cooling import rounds
+from heuristics.local_search.cooling import CycleLengths, Round, cool
 from heuristics.local_search.durations import duration_with
+from heuristics.local_search.loads import adapted_price
+from heuristics.local_search.random_numbers import Stream, below, new_stream, tolerance
 from heuristics.local_search.state import (
     NONE,
     fits_with,
@@ -18,7 +20,7 @@ from heuristics.local_search.state import (
     length_without,
     overload_with,
 )
-from heuristics.local_search.threads import team
+from heuristics.local_search.threads import Parallel
 from heuristics.tardiness.esd import esd
 from heuristics.tardiness.neighbourhoods import is_batch_move, move_batch
 from heuristics.tardiness.schedule import (
@@ -39,18 +41,18 @@ from heuristics.tardiness.schedule import (
 from heuristics.tardiness.vns import vnd
 from obp_core.jit.decorators import Flags, Floats, Ints, inline, kernel
 from obp_core.jit.intrinsics import halted
+from obp_core.runs.problem import Plan
 from obp_core.runs.run import Run
 from obp_core.runs.timed import TardinessProblem
 
 # Temperatures are shares of the mean duration.
 _HOT, _COLD = 0.05, 0.012
 _WORK_CHARGE = 0.02
-_CALM_SHARE = 0.12
+_FEASIBLE_SHARE = 0.12
 """The prices settle where this share of the sweeps has no overload."""
 _NEAR = 16
-_LONGEST_SMALL_CYCLE = 20_000
 _LARGEST_FOR_VND = 500
-_MOVES_PER_ROUND = 50_000
+_LENGTHS = CycleLengths(50_000, 2, longest_cycle=20_000)
 
 
 class Annealer(NamedTuple):
@@ -63,7 +65,7 @@ class Annealer(NamedTuple):
 
 
 def search(problem: TardinessProblem, run: Run) -> None:
-    """An iteration is a sweep on every thread: one move tried per order."""
+    """Anneal the schedule. An iteration is a sweep on every thread: one move tried per order."""
     run.offer(run.best or esd(problem, run))
     if problem.size <= _LARGEST_FOR_VND:
         vnd(problem, run.phase())
@@ -71,23 +73,25 @@ def search(problem: TardinessProblem, run: Run) -> None:
         return
     annealers = [_new_annealer(problem, run) for _ in range(run.threads)]
     shown = new_schedule(problem, plan)
-    longest_round = max(_MOVES_PER_ROUND // problem.size, 2)
-    longest_cycle = _LONGEST_SMALL_CYCLE * max(problem.size / 100, 1) ** 2
-    tour = float(problem.durations(plan).mean())
-    with team(run.threads) as together:
-        for step in rounds(run, 500, longest_round, longest_cycle):
-            if step.is_first:
-                best = snapshot_of(problem, run.best or plan, len(shown.picker))
-                for annealer in annealers:
-                    restore(annealer.schedule, best)
-                # A minute lost early on delays all of a picker's late orders.
-                weight = 1 + 0.3 * annealer.schedule.late_so_far[annealer.schedule.last].mean()
-            temperature = tour * step.temperature(_HOT * weight, _COLD)
-            arguments = run.objective, temperature, step.sweeps, run.halt
-            found = together([partial(_anneal, annealer, *arguments) for annealer in annealers])
-            if min(found) < run.objective:
-                restore(shown, annealers[int(np.argmin(found))].best)
-                run.offer(plan_in(shown))
+    tour, hot = float(problem.durations(plan).mean()), _HOT
+
+    def restart() -> None:
+        nonlocal hot
+        best = snapshot_of(problem, run.best or plan, len(shown.picker))
+        for annealer in annealers:
+            restore(annealer.schedule, best)
+        # A minute lost early on delays all of a picker's late orders.
+        hot = _HOT * (1 + 0.3 * annealer.schedule.late_so_far[annealer.schedule.last].mean())
+
+    def tasks(step: Round, _: Parallel) -> list[Callable[[], float]]:
+        arguments = run.objective, tour * step.temperature(hot, _COLD), step.sweeps, run.halt
+        return [partial(_anneal, annealer, *arguments) for annealer in annealers]
+
+    def plan_found(thread: int) -> Plan:
+        restore(shown, annealers[thread].best)
+        return plan_in(shown)
+
+    cool(run, _LENGTHS, restart, tasks, plan_found)
 
 
 def _new_annealer(problem: TardinessProblem, run: Run) -> Annealer:
@@ -120,10 +124,9 @@ def _anneal(annealer: Annealer, best: float, temperature: float, sweeps: int, ha
                 save(schedule, annealer.best)
             if halted(halt):
                 return best
-        for limit in range(len(annealer.prices)):
-            price = annealer.prices[limit] * (1 + 0.01 * (int(overloaded > 0) - 1 + _CALM_SHARE))
-            floor = temperature / state.packed.room[limit]
-            annealer.prices[limit] = min(max(price, floor), 1e9 * floor)
+        step = 0.01 * (int(overloaded > 0) - 1 + _FEASIBLE_SHARE)
+        for limit, room in enumerate(state.packed.room):
+            annealer.prices[limit] = adapted_price(annealer.prices[limit], step, temperature, room)
     return best
 
 
@@ -138,13 +141,11 @@ def _nearby(annealer: Annealer, rank: int) -> int:
 
 @inline
 def _try_batches(annealer: Annealer, is_swap: bool, p: int, q: int, allowed: float) -> None:
-    schedule = annealer.schedule
-    if not is_swap and below(annealer.stream, 2):
-        q = schedule.preceding[
-            q
-            if below(annealer.stream, 8)
-            else schedule.last[below(annealer.stream, len(schedule.last))]
-        ]
+    """Swap two batches, or put p next to q or at the end of a sequence, if that is cheap enough."""
+    schedule, stream = annealer.schedule, annealer.stream
+    if not is_swap and below(stream, 2):
+        q = q if below(stream, 8) else schedule.last[below(stream, len(schedule.last))]
+        q = schedule.preceding[q]
     if is_batch_move(schedule, is_swap, p, q):
         allowed += total_tardiness(schedule)
         back = move_batch(schedule, is_swap, p, q)
@@ -160,10 +161,8 @@ def _try_orders(annealer: Annealer, i: int, q: int, j: int, allowed: float) -> i
     for batch, leaving, joining in ((p, i, j), (q, j, i)):
         before = overload_with(state, prices, batch, NONE, NONE)
         after = overload_with(state, prices, batch, leaving, joining)
-        allowed, overloaded = (
-            allowed + before - after,
-            overloaded + int(after > 0) - int(before > 0),
-        )
+        allowed = allowed + before - after
+        overloaded += int(after > 0) - int(before > 0)
     p_length = length_without(state, i) if j == NONE else length_with(state, p, i, j)
     p_time = duration_with(state, schedule.pace, p, i, j, p_length)
     q_time = duration_with(state, schedule.pace, q, j, i, length_with(state, q, j, i))

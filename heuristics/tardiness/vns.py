@@ -4,8 +4,8 @@ from typing import Literal
 
 import numpy as np
 
-from heuristics.local_search.chance import new_stream
 from heuristics.local_search.move_table import forget, new_table
+from heuristics.local_search.random_numbers import new_stream
 from heuristics.local_search.state import IMPROVEMENT
 from heuristics.tardiness.esd import esd
 from heuristics.tardiness.neighbourhoods import NEIGHBOURHOODS, improve, shake

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import obp_models as obp
-from heuristics.local_search.plans import in_blocks
+from heuristics.distance.groups import in_groups
 from tests.oracles import fits, length_of
 from tests.samples import of_picks, plan_of, random_instance
 
@@ -98,10 +98,10 @@ def test_fcfs_never_returns_to_an_earlier_cart():
 
 
 @pytest.mark.parametrize("is_stopped", [False, True])
-def test_blocks_cover_every_order_even_after_a_stop(is_stopped):
+def test_groups_cover_every_order_even_after_a_stop(is_stopped):
     problem = obp.Problem(random_instance(1, size=25))
     run = obp.Run(problem)
     run.halt[0] = is_stopped
-    plan = in_blocks(problem, run, lambda packed, orders: orders, size=10)
+    plan = in_groups(problem, run, lambda packed, orders: orders, size=10)
     assert problem.is_feasible(plan)
     assert (len(plan) < 25) == is_stopped

@@ -5,8 +5,8 @@ from itertools import combinations, permutations
 import numpy as np
 import pytest
 
-from heuristics.local_search.chance import new_stream
 from heuristics.local_search.plans import plan_of
+from heuristics.local_search.random_numbers import new_stream
 from heuristics.local_search.state import NONE, new_state
 from heuristics.online.annealing import anneal
 from heuristics.online.backlog import Backlog

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from heuristics.local_search.threads import apart
+from heuristics.local_search.threads import padded
 from obp_core.jit.decorators import Words, inline
 
 Stream = Words
@@ -12,7 +12,7 @@ _EXPONENTIAL = -np.log((np.arange(1024) + 0.5) / 1024)
 
 
 def new_stream(rng: np.random.Generator) -> Stream:
-    return apart(rng.integers(2**63, size=1, dtype=np.uint64))
+    return padded(rng.integers(2**63, size=1, dtype=np.uint64))
 
 
 @inline
