@@ -88,8 +88,8 @@ def _vns(problem: MinMaxProblem, run: Run, k_max: int, threads: int) -> None:
         while not run.done:
             steps = int(min(burst, max(run.iterations_left // threads, 1)))
             own = [deepcopy(best) for _ in waves]
-            workers, work = zip(waves, own, streams, strict=True), (k, k_max, steps, run.halt)
-            ks = parallel([partial(_shake_and_descend, *worker, *work) for worker in workers])
+            work = partial(_shake_and_descend, k, k_max, steps, run.halt)
+            ks = parallel([partial(work, *each) for each in zip(waves, own, streams, strict=True)])
             best, k = min(zip(own, ks, strict=True), key=lambda found: found[0].durations.tolist())
             if best.durations[0] < run.objective:
                 run.offer(plan_of(best.batch_of))
@@ -98,7 +98,7 @@ def _vns(problem: MinMaxProblem, run: Run, k_max: int, threads: int) -> None:
 
 @kernel
 def _shake_and_descend(
-    wave: Wave, best: Incumbent, stream: Stream, k: int, k_max: int, steps: int, halt: Flags
+    k: int, k_max: int, steps: int, halt: Flags, wave: Wave, best: Incumbent, stream: Stream
 ) -> int:
     """Make so many VNS steps from `best`, keep it up to date, and return the next k."""
     state = wave.state
