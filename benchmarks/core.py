@@ -16,7 +16,8 @@ import obp_models as obp
 from benchmarks.common import DATA, main, print_table
 from obp_core.jit.decorators import kernel
 from obp_core.routing.lengths import tour_length
-from obp_core.routing.plain import plain_length, visits_of
+from obp_core.routing.plain import plain_length
+from obp_core.routing.visits import visits_of
 
 EXAMPLE = Path(__file__).parent.parent / "examples" / "corner-shop.json"
 BAHCECI = DATA / "bahceci" / "Pr_30_3_10_Store1_01.txt"

@@ -9,7 +9,7 @@ from obp_core.generators.due_dates import with_due_dates
 from obp_core.generators.families import FAMILIES, ONCAN_3_LENGTHS, Family, Zones
 from obp_core.model.checks import positive, whole
 from obp_core.model.errors import InputError, unknown
-from obp_core.model.instance import MAX_ORDERS, Instance
+from obp_core.model.instance import Instance, check_order_count
 from obp_core.model.orders import Line, Order
 from obp_core.model.warehouse import Warehouse
 
@@ -35,8 +35,7 @@ def generate(
     spec = _specification(family, capacity, depot, aisles)
     if storage not in ("random", "abc"):
         raise unknown("storage", storage, ("random", "abc"))
-    if (count := whole("the number of orders", orders)) > MAX_ORDERS:
-        raise InputError(f"an instance may have at most {MAX_ORDERS:,} orders, not {count:,}")
+    check_order_count(count := whole("the number of orders", orders))
     if (pickers is None) != (mtcr is None):
         raise InputError("due dates need both --pickers and --mtcr")
     rng = np.random.default_rng(whole("the seed", seed, least=0))

@@ -1,5 +1,5 @@
-"""The six routing policies: compiled lengths, plain lengths and walks.
+"""The routing policies: their tour lengths, their walks, and lower bounds on both.
 
-Nothing outside this package and the MILP routing blocks knows how a length comes about. The
-rest relies on one fact: adding an order never shortens a tour.
+`policies.py` has one row per policy. Nothing outside this package and the MILP routing blocks
+knows how a length is computed.
 """

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from obp_core.model.checks import tidy
 from obp_core.model.instance import Instance
 from obp_core.model.solution import Batch
-from obp_core.routing.plain import visits_of
+from obp_core.routing.visits import visits_of
 from obp_core.routing.walks import picks_along, walk
 
 

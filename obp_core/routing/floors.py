@@ -1,4 +1,4 @@
-"""What bounds may know about lengths: parts that no tour can avoid, and the grid they lie on."""
+"""Lower bounds on the parts of a tour, and the step of which all tour lengths are multiples."""
 
 import math
 
@@ -6,10 +6,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from obp_core.model.instance import Instance
-from obp_core.routing.plain import largest_gap, middle_gap, visits_of
+from obp_core.routing.policies import POLICY, Policy
+from obp_core.routing.visits import visits_of
 
 Floor = tuple[NDArray[np.int64], NDArray[np.float64]]
-"""Some orders, and for each the least that a tour with it walks in one part of the warehouse."""
+"""A lower bound for one part of the warehouse: the orders that bring a tour there, and for each
+the least that a tour with it walks there."""
 
 _GRID_DECIMALS = 4
 
@@ -33,21 +35,17 @@ def aisle_floors(instance: Instance, policy: str) -> list[Floor]:
         visits = visits_of(instance.warehouse, [order])
         rightmost = max(visits)
         for x, depths in visits.items():
-            walked = _least_walk(depths, instance.warehouse.length, policy, x == rightmost)
+            walked = _least_walk(depths, instance.warehouse.length, POLICY[policy], x == rightmost)
             floors.setdefault(x, {})[position] = walked
     return [(np.array(list(at)), np.array(list(at.values()))) for at in floors.values()]
 
 
-def _least_walk(depths: list[float], length: float, policy: str, is_rightmost: bool) -> float:
+def _least_walk(depths: list[float], length: float, policy: Policy, is_rightmost: bool) -> float:
     """The least that any tour with these picks walks in their aisle."""
-    if policy == "return":
-        return 2 * depths[-1]
-    if policy == "traversal":
-        return min(length, 2 * depths[-1]) if is_rightmost else length
-    if policy == "combined":
-        return min(length, 2 * depths[-1], 2 * (length - depths[0]))
-    front, back = (middle_gap if policy == "midpoint" else largest_gap)(depths, length)
-    return min(length, 2 * (front + length - back))
+    if policy.traverses_inner_aisles and not is_rightmost:
+        return length
+    front, back = policy.skipped(depths, length)
+    return min(2 * (front + (length - back)), length if policy.may_traverse else math.inf)
 
 
 def length_step(instance: Instance) -> float:

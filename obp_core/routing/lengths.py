@@ -79,7 +79,7 @@ def _largest_gap(router: Router, a: Words, b: Words, first: int, last: int) -> f
 
 @inline
 def _combined(router: Router, a: Words, b: Words, first: int, last: int) -> float:
-    """The cheapest way so far to stand at the front, and at the back."""
+    """A recursion over the shortest walks so far that end at the front, and at the back."""
     front, back = 0.0, np.inf
     for column in range(first, last + 1):
         nearest, deepest = extent(router, a, b, column)
@@ -141,7 +141,7 @@ def _flat_length(
     depths: Floats,
     front_half: Words,
 ) -> float:
-    """A symbol takes numbers and pointers only."""
+    """`_length` with the router taken apart, as a linked function takes numbers and pointers."""
     router = Router(
         policy,
         length,

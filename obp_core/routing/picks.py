@@ -1,4 +1,4 @@
-"""Questions about the union of two rows of picks, `a` and `b`.
+"""Aisles, depths and gaps of the union of two rows of picks, `a` and `b`.
 
 The union is never stored: a move is priced by naming a batch and an order. Indices are unsigned
 so that Numba does not test them for counting from the end.
@@ -52,7 +52,7 @@ def _first_word(router: Router, column: int) -> int:
 def _widen(
     router: Router, word: int, bits: np.uint64, nearest: float, deepest: float
 ) -> tuple[float, float]:
-    """Take in the next word of a column. Both depths are read first, to avoid branches."""
+    """The nearest and deepest pick, with one more word. Both are read first, to avoid branches."""
     low, high = _depth(router, word, lowest_bit(bits)), _depth(router, word, highest_bit(bits))
     return least(nearest, low if bits else np.inf), high if bits else deepest
 
@@ -101,7 +101,7 @@ def is_visited(a: Words, b: Words, column: int) -> bool:
 
 @inline
 def join(into: Words, a: Words, b: Words) -> None:
-    """Store the union."""
+    """Store the union of `a` and `b` in `into`."""
     for word in range(len(into)):
         into[word] = a[word] | b[word]
 

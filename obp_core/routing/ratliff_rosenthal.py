@@ -2,13 +2,13 @@
 
 import math
 from bisect import bisect_left
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
 from obp_core.model.warehouse import Warehouse
+from obp_core.routing.visits import Point, Visits, largest_gap
 
-Point = tuple[float, float]
 Stretches = list[tuple[float, float]]
 
 # How often the tour runs along the front and the back cross aisle, in each state.
@@ -47,9 +47,18 @@ class Step(NamedTuple):
     previous: "Step | None"
 
 
-def shortest_tour(
-    warehouse: Warehouse, visits: Mapping[float, Sequence[float]]
-) -> tuple[float, Step]:
+def length(warehouse: Warehouse, visits: Visits) -> float:
+    return _shortest_tour(warehouse, visits)[0]
+
+
+def walk(warehouse: Warehouse, visits: Visits) -> Iterator[Point]:
+    import networkx as nx  # slow to import, and only this policy needs it
+
+    tour = nx.MultiGraph(list(_edges(_shortest_tour(warehouse, visits)[1], warehouse.length)))
+    return (end for _, end in (nx.eulerian_circuit(tour, (warehouse.depot_x, 0.0)) if tour else ()))
+
+
+def _shortest_tour(warehouse: Warehouse, visits: Visits) -> tuple[float, Step]:
     """The length without the stub, and the last step."""
     aisles = _useful_aisles(warehouse, visits)
     stops = sorted({*aisles, warehouse.depot_x})
@@ -73,7 +82,7 @@ def shortest_tour(
     return total, Step(*last)
 
 
-def edges(last: Step, length: float) -> Iterator[tuple[Point, Point]]:
+def _edges(last: Step, length: float) -> Iterator[tuple[Point, Point]]:
     """The tour's edges, each as often as it is walked."""
     step: Step | None = last
     while step is not None:
@@ -86,7 +95,7 @@ def edges(last: Step, length: float) -> Iterator[tuple[Point, Point]]:
         step = step.previous
 
 
-def _useful_aisles(warehouse: Warehouse, visits: Mapping[float, object]) -> set[float]:
+def _useful_aisles(warehouse: Warehouse, visits: Visits) -> set[float]:
     """The aisles with picks and, within the tour's span, those at or beside the depot."""
     left, right = min(*visits, warehouse.depot_x), max(*visits, warehouse.depot_x)
     at = bisect_left(warehouse.aisles, warehouse.depot_x, key=lambda aisle: aisle.x)
@@ -97,7 +106,7 @@ def _useful_aisles(warehouse: Warehouse, visits: Mapping[float, object]) -> set[
 def _ways(
     depths: Sequence[float], length: float, is_aisle: bool, is_depot: bool
 ) -> dict[str, Stretches]:
-    front, back = max(pairwise([0.0, *depths, length]), key=lambda gap: gap[1] - gap[0])
+    front, back = largest_gap(depths, length)
     ways = {
         "front": [(0.0, max(depths, default=0.0))] * 2,
         "both": [(0.0, front), (back, length)] * 2,

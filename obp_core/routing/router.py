@@ -9,7 +9,6 @@ Joining two sets is a bitwise OR.
 """
 
 from bisect import bisect_left, bisect_right
-from collections import defaultdict
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +17,7 @@ from obp_core.jit.decorators import Floats, Ints, Words
 from obp_core.model.errors import InputError
 from obp_core.model.instance import Instance
 from obp_core.routing.policies import POLICIES
+from obp_core.routing.visits import visits_of
 
 MAX_PACKED_BYTES = 2**30
 
@@ -42,11 +42,7 @@ class Router(NamedTuple):
 def pack(instance: Instance, policy: str) -> tuple[Router, Words]:
     """The router, and one row of picks per order. A last, empty row stands for no order."""
     warehouse = instance.warehouse
-    depths_at: dict[float, set[float]] = defaultdict(set)
-    for order in instance.orders:
-        for line in order.lines:
-            depths_at[warehouse.x_of[line.aisle]].add(line.depth)
-
+    depths_at = visits_of(warehouse, instance.orders)
     aisles = [aisle.x for aisle in warehouse.aisles]
     left = max(bisect_right(aisles, warehouse.depot_x) - 1, 0)
     beside_depot = aisles[left : bisect_left(aisles, warehouse.depot_x) + 1]
@@ -64,7 +60,7 @@ def pack(instance: Instance, policy: str) -> tuple[Router, Words]:
     bits_of: dict[tuple[float, float], tuple[int, int]] = {}
     for column, x in enumerate(columns):
         first_bit = 64 * (column_words + column * depth_words)
-        for bit, depth in enumerate(sorted(depths_at[x]), first_bit):
+        for bit, depth in enumerate(depths_at.get(x, ()), first_bit):
             depths[bit] = depth
             bits_of[x, depth] = (column, bit)
 

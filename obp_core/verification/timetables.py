@@ -7,12 +7,12 @@ from itertools import pairwise
 from obp_core.model.checks import agree
 from obp_core.model.errors import some
 from obp_core.model.instance import Instance
-from obp_core.model.objectives import ONLINE_OBJECTIVES, timing_for
+from obp_core.model.objectives import OBJECTIVE, timing_for
 from obp_core.model.solution import Solution
 
 
 def timetable_faults(instance: Instance, solution: Solution) -> Iterator[str]:
-    """The solution's batches must hold the instance's orders, each once."""
+    """Check pickers, starts and ends. The batches must already hold every order once."""
     timing = timing_for(instance, solution.objective)
     timing = timing if solution.timing is None else solution.timing.over(timing)
     tours = defaultdict(list)
@@ -30,12 +30,12 @@ def timetable_faults(instance: Instance, solution: Solution) -> Iterator[str]:
             yield f"batch {number} takes {duration:.12g}, not {batch.end - batch.start:.12g}"
         tours[batch.picker].append((batch.start, batch.end, number))
     for picker, own in tours.items():
-        if solution.objective == "minmax" and len(own) > 1:
+        if OBJECTIVE[solution.objective].is_wave and len(own) > 1:
             yield f"picker {picker} has {len(own)} batches in one wave"
         for (_, end, first), (start, _, second) in pairwise(sorted(own)):
             if _is_before(start, end):
                 yield f"picker {picker} starts batch {second} before batch {first} ends"
-    if solution.objective != "minmax":
+    if OBJECTIVE[solution.objective].lists_orders:
         yield from _order_faults(instance, solution)
 
 
@@ -44,7 +44,7 @@ def _order_faults(instance: Instance, solution: Solution) -> Iterator[str]:
     if len(solution.orders) != len(instance.orders) or stated.keys() != instance.position.keys():
         yield "the list of completion times does not have every order once"
         return
-    wrong, early = [], []
+    wrong, early, is_online = [], [], OBJECTIVE[solution.objective].is_online
     for batch in solution.batches:
         for name in batch.orders:
             order, entry = instance.orders[instance.position[name]], stated[name]
@@ -52,7 +52,6 @@ def _order_faults(instance: Instance, solution: Solution) -> Iterator[str]:
                 wrong.append(name)
             # A simulation may take its arrivals from elsewhere, so it states them itself.
             release = order.release if entry.release is None else entry.release
-            is_online = solution.objective in ONLINE_OBJECTIVES
             if is_online and _is_before(batch.start or 0.0, release or 0.0):
                 early.append(name)
     if wrong:

@@ -9,17 +9,16 @@ from typing import Any
 from obp_core.model.checks import agree
 from obp_core.model.errors import some
 from obp_core.model.instance import Instance
-from obp_core.model.objectives import as_wave
+from obp_core.model.objectives import OBJECTIVE, as_wave
 from obp_core.model.orders import Order
 from obp_core.model.result import Result
-from obp_core.model.site_instance import rules_of, solutions_by_wave, waves_of
 from obp_core.model.solution import Batch, Solution
 from obp_core.model.warehouse import Warehouse
-from obp_core.routing.plain import plain_length, visits_of
+from obp_core.model.waves import solutions_by_wave, waves_of
+from obp_core.routing.plain import plain_length
 from obp_core.routing.policies import policy_named
+from obp_core.routing.visits import Point, visits_of
 from obp_core.verification.timetables import timetable_faults
-
-Point = tuple[float, float]
 
 _NEAR = 1e-6  # routes that another program wrote may have rounded coordinates
 
@@ -28,12 +27,11 @@ def verify(instance: Instance, answer: Result | Solution) -> list[str]:
     """Every fault of a solution, or of a result and its claims. An empty list means none."""
     solution = answer.solution if isinstance(answer, Result) else answer
     options = answer.options if isinstance(answer, Result) else None
-    wave_of = rules_of(instance).get("wave_of", {})
-    faults = []
+    wave_of, faults = instance.wave_of, []
     for number, batch in enumerate(solution.batches if wave_of else ()):
         if len(waves := sorted({wave_of[name] for name in batch.orders if name in wave_of})) > 1:
             faults.append(f"batch {number} mixes the waves {some(waves)}")
-    if wave_of and solution.objective != "distance":  # each wave has a clock of its own
+    if wave_of and OBJECTIVE[solution.objective].is_timed:  # each wave has a clock of its own
         instances = waves_of(instance)
         for wave, own in solutions_by_wave(instance, solution).items():
             faults += (f"wave {wave!r}: {f}" for f in _plan_faults(instances[wave], own, options))
@@ -46,10 +44,10 @@ def _plan_faults(
     instance: Instance, solution: Solution, options: Mapping[str, Any] | None
 ) -> list[str]:
     policy = policy_named(solution.routing)
-    if solution.objective == "minmax":
+    if OBJECTIVE[solution.objective].is_wave:
         instance = _with_wave_limits(instance, solution.pickers or 1, options)
     faults = list(partition_faults(instance, [batch.orders for batch in solution.batches]))
-    if solution.objective != "distance" and not faults:
+    if OBJECTIVE[solution.objective].is_timed and not faults:
         faults += timetable_faults(instance, solution)
     for number, batch in enumerate(solution.batches):
         if batch.orders and all(name in instance.position for name in batch.orders):
@@ -60,14 +58,14 @@ def _plan_faults(
 def _with_wave_limits(
     instance: Instance, pickers: int, options: Mapping[str, Any] | None
 ) -> Instance:
-    """They depend on the options, which only a result records."""
+    """The instance under the limits of a wave. They depend on options that only a result has."""
     if options is None:
         return as_wave(instance, pickers, None, instance.max_orders or len(instance.orders))
     return as_wave(instance, pickers, options.get("capacity"), options.get("max_orders"))
 
 
 def partition_faults(instance: Instance, batches: Sequence[Sequence[str]]) -> Iterator[str]:
-    """Every order must be in one batch, and every batch must fit the cart."""
+    """Check that every order is in one batch, and that every batch fits the cart."""
     counts = Counter(name for batch in batches for name in batch)
     if strangers := [name for name in counts if name not in instance.position]:
         yield f"orders that the instance does not have: {some(strangers)}"

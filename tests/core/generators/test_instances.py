@@ -57,7 +57,7 @@ def test_due_dates_fill_henns_interval():
     [
         ({"family": "hen"}, "did you mean henn"),
         ({"orders": 0}, "number of orders"),
-        ({"orders": 10**9}, "at most 500,000"),
+        ({"orders": 10**9}, "limit of 500,000"),
         ({"capacity": 10}, "at least"),
         ({"pickers": 2}, "both --pickers and --mtcr"),
         ({"pickers": 2, "mtcr": 7}, "between 0 and 1"),
