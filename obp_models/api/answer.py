@@ -1,5 +1,7 @@
 """Turns what a run found into a verified result."""
 
+import math
+import os
 import platform
 import sys
 from collections.abc import Mapping
@@ -12,23 +14,18 @@ from obp_core.jit.clock import now
 from obp_core.model.checks import agree, tidy
 from obp_core.model.errors import VerificationError
 from obp_core.model.result import Progress, Result
-from obp_core.runs.problem import Plan, Problem
+from obp_core.runs.problem import Plan
 from obp_core.runs.record import Record
 from obp_core.verification.verify import verify
 
 _PACKAGES = ("highspy", "numba", "numpy", "pulp", "pyomo")
-
-
-def seconds_to_answer(problem: Problem) -> float:
-    """About how long routing and verifying a plan takes, which a time limit must leave free."""
-    lines = sum(len(order.lines) for order in problem.instance.orders)
-    return lines * (12e-5 if problem.routing == "optimal" else 3e-5)
+_DISTRIBUTIONS = {"obp": "obp-models"}
 
 
 def answer(
     record: Record, method: str, options: Mapping[str, Any], fallback: Plan | None = None
 ) -> Result:
-    """The record's plan, or `fallback` where it has none."""
+    """The verified result of the record's plan, or of `fallback` where it has none."""
     problem = record.problem
     plan, value, bound, is_closed, trace = record.snapshot()
     solution = problem.solution(plan or fallback or [])
@@ -48,7 +45,7 @@ def answer(
         solution=solution,
         trace=tuple(map(_tidied, trace)) or (Progress(now() - record.started, objective, bound),),
         statistics=dict(record.statistics),
-        options=options,
+        options=recordable(options),
         versions=versions(),
     )
     if faults := verify(problem.instance, result):
@@ -61,6 +58,21 @@ def _tidied(point: Progress) -> Progress:
     return Progress(round(point.seconds, 4), objective, bound)
 
 
+def recordable(options: Mapping[str, Any]) -> dict[str, Any]:
+    """The options that were set, in a form that JSON can hold."""
+    return {name: _plain(value) for name, value in options.items() if value not in (None, math.inf)}
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return recordable(value)
+    if hasattr(value, "item") and not hasattr(value, "__len__"):
+        return value.item()
+    if isinstance(value, str | int | float | os.PathLike):
+        return os.fspath(value) if isinstance(value, os.PathLike) else value
+    return getattr(value, "__name__", f"a {type(value).__name__}")
+
+
 def versions() -> dict[str, str]:
     used = ["obp", *(name for name in _PACKAGES if name in sys.modules)]
     return {"python": platform.python_version(), **{name: version_of(name) for name in used}}
@@ -69,6 +81,6 @@ def versions() -> dict[str, str]:
 @cache
 def version_of(package: str) -> str:
     try:
-        return metadata.version(package)
+        return metadata.version(_DISTRIBUTIONS.get(package, package))
     except metadata.PackageNotFoundError:
         return "unknown"

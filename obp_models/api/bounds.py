@@ -1,9 +1,9 @@
 """Lower bounds for any objective, without the wait for a proof."""
 
+from obp_core.runs.budget import run_briefly
 from obp_core.runs.problem import Problem
 from obp_core.runs.run import Run
 from obp_models.api.methods import import_function
-from obp_models.api.solving import run_briefly
 
 _SIMPLE = {
     "distance": "distance.counting:counting_bound",

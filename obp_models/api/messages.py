@@ -9,7 +9,7 @@ logger = logging.getLogger("obp")
 
 @contextmanager
 def each_message_once() -> Iterator[None]:
-    """What is worth saying about one run is not worth saying about a thousand."""
+    """Log each distinct message only once, so that many runs do not repeat a warning."""
     said: set[str] = set()
 
     def is_new(record: logging.LogRecord) -> bool:

@@ -2,6 +2,7 @@
 
 import importlib
 from collections.abc import Iterable
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -10,12 +11,16 @@ from obp_core.model.errors import InputError, NoPlanError
 from obp_core.model.instance import Instance
 from obp_core.model.result import Result
 from obp_core.model.solution import positions_of
+from obp_core.runs.budget import new_run, run_briefly
+from obp_core.runs.run import Run
 from obp_core.runs.supervisor import supervise
 from obp_models.api.answer import answer
 from obp_models.api.problems import make_problem
-from obp_models.api.solving import WarmStart, new_run, recordable, run_briefly, starting_plan
+from obp_models.api.starts import WarmStart, starting_plan
 from obp_models.milp.formulations import specification_for
-from obp_models.milp.specification import Model, ModelSpecification, optimise, relax
+from obp_models.milp.solving import optimise, relax
+from obp_models.milp.specification import Model, ModelSpecification
+from obp_models.solvers.matrix import Outcome
 from obp_models.solvers.process import check_solver
 
 # Registers the writers and solvers that a model in users' hands is expected to have.
@@ -76,20 +81,37 @@ def solve_model(
     The status and the bound refer to the model as it stands. Its variables are left at the
     values of the returned plan.
     """
+    ended = run_model(model, solver, time_limit, warm_start, seed)
+    if ended.result is not None:
+        return ended.result
+    if ended.outcome.status == "infeasible":
+        raise NoPlanError("the model is infeasible: no plan meets all its constraints")
+    raise NoPlanError("the solver found no plan for the model before it was stopped")
+
+
+@dataclass(frozen=True)
+class ModelRun:
+    """How a solve of a model ended, with a plan or without."""
+
+    run: Run
+    outcome: Outcome
+    result: Result | None
+
+
+def run_model(
+    model: Model, solver: str, time_limit: float | None, warm_start: WarmStart, seed: int
+) -> ModelRun:
+    """`solve_model`, but a solve that gives no plan is no error."""
     specification = _specification_of(model)
     check_solver(solver)
-    run = new_run(specification.problem, time_limit, seed=seed)
-
-    def work() -> None:
-        start = starting_plan(specification.problem, run, warm_start)
-        if optimise(model, run, solver, start).status == "infeasible" and run.best is None:
-            raise NoPlanError("the model is infeasible: no plan meets all its constraints")
-
-    supervise(run, work)
-    if run.best is None:
-        raise NoPlanError("the solver found no plan for the model before it was stopped")
-    options = {"solver": solver, "time_limit": time_limit, "seed": seed, "warm_start": warm_start}
-    return answer(run.record, "milp", recordable(specification.setting | options))
+    run, outcomes = new_run(specification.problem, time_limit, seed=seed), [Outcome()]
+    supervise(
+        run, lambda: outcomes.append(optimise(model, run, solver, starting_plan(run, warm_start)))
+    )
+    given = {"solver": solver, "time_limit": time_limit, "seed": seed, "warm_start": warm_start}
+    options = specification.setting | given
+    result = None if run.best is None else answer(run.record, "milp", options)
+    return ModelRun(run, outcomes[-1], result)
 
 
 def write_model(model: Model, path: FilePath) -> None:

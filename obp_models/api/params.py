@@ -12,7 +12,7 @@ from obp_models.api.methods import MethodFunction
 
 
 def parameters_of(function: MethodFunction) -> dict[str, inspect.Parameter]:
-    """Those after `problem` and `run`."""
+    """The function's parameters after `problem` and `run`."""
     try:
         signature = inspect.signature(function, eval_str=True)
     except NameError:  # a user's annotation names something that is imported only for typing

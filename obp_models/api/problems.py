@@ -6,8 +6,8 @@ from dataclasses import replace
 from obp_core.model.checks import whole
 from obp_core.model.errors import InputError, unknown
 from obp_core.model.instance import Instance, Timing
-from obp_core.model.objectives import OBJECTIVES, as_wave
-from obp_core.model.site_instance import one_wave
+from obp_core.model.objectives import OBJECTIVE, OBJECTIVES, as_wave
+from obp_core.model.waves import one_wave
 from obp_core.runs.problem import Problem
 from obp_core.runs.timed import MinMaxProblem, TardinessProblem
 
@@ -33,7 +33,7 @@ def make_problem(
     pickers = None if pickers is None else whole("--pickers", pickers)
     timing = Timing(speed, pick_time, setup_time)
     instance = one_wave(instance).with_limits(capacity, max_orders, max_volume)
-    if objective == "distance":
+    if not OBJECTIVE[objective].is_timed:
         if pickers is not None or timing != Timing():
             logger.warning("The total distance depends neither on pickers nor on their timing.")
         return Problem(instance, routing)
@@ -43,6 +43,6 @@ def make_problem(
         instance = replace(instance, timing=timing.over(instance.timing))
     if any(order.release for order in instance.orders):
         logger.warning("Release times are ignored here; `obp simulate` honours them.")
-    if objective == "tardiness":
+    if OBJECTIVE[objective].has_due_dates:
         return TardinessProblem(instance, routing, pickers)
     return MinMaxProblem(as_wave(instance, pickers, capacity, max_orders), routing, pickers)

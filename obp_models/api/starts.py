@@ -1,23 +1,68 @@
-"""Plans that come from outside: a user's function, a solution, a saved file."""
+"""Warm starts, and the call of a method from one. Plans from outside are checked here."""
 
 import os
-from collections.abc import Iterable
+import re
+from collections.abc import Iterable, Mapping
+from pathlib import Path
 from typing import Any
 
 from obp_core.formats.solution_json import read_result
-from obp_core.model.errors import InputError, located
+from obp_core.model.errors import InputError, VerificationError, located, unknown
 from obp_core.model.result import Result
 from obp_core.model.solution import Solution, positions_of
 from obp_core.runs.problem import Plan, Problem
+from obp_core.runs.run import Run
 from obp_core.runs.timed import MinMaxProblem
 from obp_core.verification.verify import partition_faults
+from obp_models.api.methods import Method, MethodFunction, find_method, methods_for
 
 Batches = Result | Solution | Iterable[Iterable[Any]]
 """A plan in any form. Orders may be ids, positions or `Order` objects."""
+WarmStart = str | os.PathLike[str] | MethodFunction | Batches | None
+
+_WARM_START_SHARE = 0.25
+
+
+def run_method(method: Method, run: Run, start: WarmStart, params: Mapping[str, Any]) -> None:
+    """Offer the warm start to the run, call the method, and offer what it returns."""
+    problem = run.record.problem
+    if (plan := starting_plan(run, start)) is not None:
+        run.offer(plan)
+    if (batches := method.load()(problem, run, **params)) is not None:
+        try:
+            run.offer(plan_from(problem, batches))
+        except InputError as error:
+            message = f"the method {method.name} gave a faulty plan: {error}"
+            raise VerificationError(message) from None
+
+
+def starting_plan(run: Run, start: WarmStart) -> Plan | None:
+    """The plan of a warm start. A method gets a share of the run's time to find it."""
+    if start is None or is_cold(start):
+        return None
+    problem = run.record.problem
+    known = methods_for(problem.objective)
+    if callable(start) or (isinstance(start, str) and _names_a_method(start, known)):
+        method = find_method(start, problem.objective, problem.routing)
+        own = run.aside(problem, _WARM_START_SHARE)
+        run_method(method, own, method.warm_start, {})
+        return own.best
+    if isinstance(start, str) and not Path(start).exists() and not Path(start).suffix:
+        raise unknown("warm start", start, ["none", "a solution's file", *known])
+    with located("the warm start"):
+        return plan_from(problem, start)
+
+
+def is_cold(start: WarmStart) -> bool:
+    return start is None or (isinstance(start, str) and start == "none")
+
+
+def _names_a_method(text: str, known: Mapping[str, Method]) -> bool:
+    return text in known or re.fullmatch(r"[\w.]+:\w+", text) is not None
 
 
 def plan_from(problem: Problem, source: Batches | str | os.PathLike[str]) -> Plan:
-    """The plan by positions. It must be a feasible one."""
+    """The plan with orders as positions. An infeasible one is an `InputError`."""
     if isinstance(source, str | os.PathLike):
         saved = read_result(source)
         with located(source):

@@ -4,72 +4,70 @@ import logging
 import math
 import os
 import threading
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from heuristics.distance.fallback import simple_plan
+from heuristics.fallback import simple_plan
 from obp_core.formats.solution_json import read_result
 from obp_core.jit.clock import now
 from obp_core.model.checks import positive, tidy, whole
 from obp_core.model.errors import InputError, ObpError, VerificationError
 from obp_core.model.instance import Instance
+from obp_core.model.objectives import OBJECTIVE
 from obp_core.model.result import Progress, Result
-from obp_core.model.site_instance import solutions_by_wave, waves_of
 from obp_core.model.solution import Solution
+from obp_core.model.waves import solutions_by_wave, waves_of
+from obp_core.runs.budget import all_cores
 from obp_core.runs.problem import Plan, Problem
 from obp_core.runs.run import Run
-from obp_core.runs.stopping import StoppingRule
 from obp_core.verification.verify import verify
+from obp_models.api.answer import recordable
 from obp_models.api.messages import each_message_once
-from obp_models.api.solving import all_cores, recordable, solve
+from obp_models.api.request import Request
 
 logger = logging.getLogger("obp")
 
 _POLL_SECONDS, _LEAST_SECONDS = 0.05, 0.001
 
 
-def solve_waves(instance: Instance, **options: Any) -> Result:
-    """`solve`, with its options, for an instance that was read with `wave_by`.
+def solve_waves(instance: Instance, request: Request) -> Result:
+    """`solve` for an instance that was read with `wave_by`.
 
     The time limit and the threads are those of all waves together. Each wave has the same
     pickers and a clock of its own. `statistics["waves"]` has each wave's figures.
     """
     waves = waves_of(instance)
-    if options.get("target") is not None:
+    if request.target is not None:
         raise InputError("a target is for one plan; leave it out when planning waves")
-    on_progress = options.pop("on_progress", None)
-    shift = _Shift(instance, waves, options)
-    with each_message_once(), ThreadPoolExecutor(shift.workers, "obp-wave") as pool:
+    planner = _WavePlanner(instance, waves, request)
+    with each_message_once(), ThreadPoolExecutor(planner.workers, "obp-wave") as pool:
         # Small waves first: the time that they do not need goes to the large ones.
         by_size = sorted(waves, key=lambda wave: len(waves[wave].orders))
-        futures = {wave: pool.submit(shift.plan, wave) for wave in by_size}
-        shift.watch(list(futures.values()), on_progress)
-    result = shift.joined({wave: futures[wave].result() for wave in waves})
-    limits = {name: options.get(name) for name in ("capacity", "max_orders", "max_volume")}
+        futures = {wave: pool.submit(planner.plan, wave) for wave in by_size}
+        planner.watch(list(futures.values()))
+    result = planner.joined({wave: futures[wave].result() for wave in waves})
+    limits = {name: request.setting[name] for name in ("capacity", "max_orders", "max_volume")}
     if faults := verify(instance.with_limits(**limits), result):
         raise VerificationError(f"the waves' plans do not join: {'; '.join(faults)}")
-    return replace(result, runtime=round(now() - shift.started, 4))
+    return replace(result, runtime=round(now() - planner.started, 4))
 
 
-class _Shift:
-    """Shares out time and threads."""
+class _WavePlanner:
+    """Gives each wave its share of the time and the threads."""
 
-    def __init__(
-        self, instance: Instance, waves: Mapping[str, Instance], options: dict[str, Any]
-    ) -> None:
+    def __init__(self, instance: Instance, waves: Mapping[str, Instance], request: Request) -> None:
         self.started = now()
-        self._waves, self._options = waves, options
-        self._time_limit = limit = options.pop("time_limit", 10.0)
+        self._waves, self._request = waves, request
+        limit, threads = request.time_limit, request.threads
         self._seconds = math.inf if limit in (None, math.inf) else positive("the time limit", limit)
-        threads = options.pop("threads", None)
         self._threads = all_cores() if threads is None else whole("threads", threads)
         self.workers = min(self._threads, len(waves))
-        self._rules: Sequence[StoppingRule] = options.pop("stop", ())
-        self._starts = _warm_starts(instance, options.get("warm_start"))
-        self._total = max if options.get("objective") == "minmax" else math.fsum
+        self._starts = _warm_starts(instance, request.warm_start)
+        objective = OBJECTIVE.get(request.setting["objective"])
+        self._total = max if objective and objective.is_wave else math.fsum
         self._waiting = len(instance.orders)
         self._lock, self._halt = threading.Lock(), threading.Event()
         self._progress: dict[str, Progress] = {}
@@ -79,27 +77,26 @@ class _Shift:
         with self._lock:
             share = min(self.workers * size / self._waiting, 1.0)
             self._waiting -= size
-        options: dict[str, Any] = self._options | {
-            "time_limit": max((self.started + self._seconds - now()) * share, _LEAST_SECONDS),
-            "threads": self._threads // self.workers,
-            "stop": [*self._rules, lambda run: self._halt.is_set()],
-            "on_progress": lambda progress: self._progress.update({wave: progress}),
-        }
-        if wave in self._starts:
-            options["warm_start"] = self._starts[wave]
+        request = replace(
+            self._request,
+            time_limit=max((self.started + self._seconds - now()) * share, _LEAST_SECONDS),
+            threads=self._threads // self.workers,
+            stop=[*self._request.stop, lambda run: self._halt.is_set()],
+            on_progress=lambda progress: self._progress.update({wave: progress}),
+            warm_start=self._starts.get(wave, self._request.warm_start),
+        )
         if self._halt.is_set():
-            options |= dict.fromkeys(("params", "warm_start", "solver", "formulation"))
-            options["method"] = _at_once
+            request = replace(
+                request, method=_at_once, params={}, model_options={}, warm_start=None
+            )
         try:
-            return solve(self._waves[wave], **options)
+            return request.solve(self._waves[wave])
         except ObpError as error:
             raise type(error)(f"wave {wave!r}: {error}") from None
 
-    def watch(
-        self, futures: Sequence[Future[Result]], on_progress: Callable[[Progress], None] | None
-    ) -> None:
+    def watch(self, futures: Sequence[Future[Result]]) -> None:
         """Wait for all waves. After Ctrl-C each gives the plan that it has, or a simple one."""
-        pending = set(futures)
+        pending, on_progress = set(futures), self._request.on_progress
         while pending:
             try:
                 done, pending = wait(pending, _POLL_SECONDS)
@@ -117,7 +114,7 @@ class _Shift:
                 raise
 
     def _sum(self, parts: Sequence[Progress]) -> Progress:
-        """A wave without a bound counts with 0, below which no objective lies."""
+        """The progress of all waves together. A wave without a bound counts with 0."""
         values = [part.objective for part in parts if part.objective is not None]
         bounds = [part.lower_bound for part in parts if part.lower_bound is not None]
         objective = tidy(self._total(values)) if len(values) == len(self._waves) else None
@@ -139,7 +136,7 @@ class _Shift:
         statistics: dict[str, Any] = {"waves": {w: _figures(r) for w, r in results.items()}}
         if self._halt.is_set():
             statistics["interrupted"] = True
-        shared = {"time_limit": self._time_limit, "threads": self._threads}
+        shared = {"time_limit": self._request.time_limit, "threads": self._threads}
         return replace(
             first,
             status="optimal" if is_optimal else "feasible",

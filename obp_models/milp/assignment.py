@@ -1,63 +1,43 @@
-"""The assignment model that all of Öncan's MILPs share, with a routing block per batch."""
+"""The assignment model of Öncan (2015), with a routing block per batch."""
 
-import logging
 import math
+from abc import abstractmethod
 from collections.abc import Callable, Sequence
 from typing import Any
 
 import pyomo.core as pyo
 
-from obp_core.model.errors import InputError
 from obp_core.model.instance import Limit
 from obp_core.runs.problem import Plan, Problem
-from obp_models.milp import oncan, strengthened
-from obp_models.milp.geometry import Geometry, RoutingBlock
-from obp_models.milp.specification import Model, ModelSpecification, OutOfTime, refuse_if_large
-
-logger = logging.getLogger("obp")
+from obp_models.milp.routing.blocks import RoutingBlock, RoutingFormulation
+from obp_models.milp.specification import Model, ModelSpecification, OutOfTime
 
 
 class Assignment(ModelSpecification):
     """x[i, j] puts order i into the batch that order j stands for; x[j, j] opens that batch."""
 
-    def __init__(self, problem: Problem, formulation: str) -> None:
+    def __init__(self, problem: Problem, routing: RoutingFormulation) -> None:
         super().__init__(problem)
-        if problem.routing not in oncan.BLOCKS:
-            raise InputError(
-                f"the {formulation} formulation has no block for {problem.routing} routing, only "
-                f"for {', '.join(oncan.BLOCKS)}; those over whole batches take every policy"
-            )
-        self.is_exact, self.is_tight = formulation != "printed", formulation == "strengthened"
-        self.geometry = Geometry(problem.instance)
-        visits = sum(map(len, self.geometry.deepest))
-        terms = 4 * visits + 8 * problem.size + len(self.geometry.aisles) ** 2 * (not self.is_tight)
-        refuse_if_large(problem.size * terms, f"the {formulation} model", "auto")
-        self.sequence = list(range(problem.size))
-        if self.is_tight:
-            self.sequence = strengthened.outermost_first(problem, self.geometry)
+        self.routing, self.is_exact, self.sequence = routing, routing.is_exact, routing.sequence()
         self.blocks: list[RoutingBlock] = []
-        if not self.is_exact:
-            logger.warning(
-                "The printed formulation has known errors, so its values can be wrong. "
-                "It is for study, and proves nothing."
-            )
 
     def build(self, is_late: Callable[[], bool] = lambda: False) -> Model:
-        model = pyo.ConcreteModel(name="obp")
-        members = self._members()
-        _add_assignment(model, self.problem, members, self.is_tight)
+        model, members = pyo.ConcreteModel(name="obp"), self._members()
+        _add_assignment(model, self.problem, members, self.routing.is_tight)
         model.tour = pyo.Block(model.orders)
-        measures = strengthened.BLOCKS[self.problem.routing].measures(self.geometry)
-        for j in model.orders:
+        for j, tour in model.tour.items():
             if is_late():
                 raise OutOfTime
-            self._add_tour(model.tour[j], j, {i: model.x[i, j] for i in members[j]}, measures)
-        if self.is_tight:
-            strengthened.add_counting_rows(model, self.problem, self.blocks, measures)  # type: ignore[arg-type]
+            block = self.routing.block(tour, j, {i: model.x[i, j] for i in members[j]})
+            stub = 2 * block.geometry.stub * model.x[j, j]
+            tour.length = pyo.Expression(expr=block.build() + stub)
+            self.blocks.append(block)
+        self.routing.add_shared_rows(model, self.blocks)
         return self.attach(model, self.add_objective(model))
 
+    @abstractmethod
     def add_objective(self, model: Model) -> Any:
-        return pyo.quicksum(model.tour[j].length for j in model.orders)
+        """Add what the objective needs, and return its expression."""
 
     def set_plan(self, model: Model, plan: Plan) -> None:
         rank = {order: place for place, order in enumerate(self.sequence)}
@@ -77,7 +57,7 @@ class Assignment(ModelSpecification):
 
     def _members(self) -> dict[int, list[int]]:
         """The orders that may join each batch."""
-        if not self.is_tight:
+        if not self.routing.is_tight:
             return dict.fromkeys(self.sequence, self.sequence)
         loads, members = self.problem.loads, {}
         for place, j in enumerate(self.sequence):
@@ -85,19 +65,6 @@ class Assignment(ModelSpecification):
             fits = (loads[later] + loads[j] <= self.problem.room).all(axis=1)
             members[j] = [j, *(i for i, fit in zip(later, fits, strict=True) if fit)]
         return members
-
-    def _add_tour(
-        self, tour: Model, j: int, x: dict[int, Any], measures: dict[str, dict[int, float]]
-    ) -> None:
-        block: strengthened.TightBlock | oncan.PaperBlock
-        if self.is_tight:
-            block = strengthened.BLOCKS[self.problem.routing](tour, self.geometry, j, x)
-            block.add_ladders(measures)
-        else:
-            block = oncan.BLOCKS[self.problem.routing](tour, self.geometry, j, x)
-            block.corrected = self.is_exact
-        tour.length = pyo.Expression(expr=block.build() + 2 * self.geometry.stub * x[j])
-        self.blocks.append(block)
 
 
 def _for_a_solver(limit: Limit) -> tuple[Sequence[float], float]:

@@ -1,45 +1,70 @@
-"""The formulations of each objective. Importing this does not import Pyomo."""
+"""The table of formulations. Classes are named as text, so that listing them imports no Pyomo."""
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from collections.abc import Mapping
+from pkgutil import resolve_name
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from obp_core.model.errors import InputError, unknown
-from obp_models.api.methods import import_function
+from obp_core.model.objectives import OBJECTIVES
 
 if TYPE_CHECKING:
     from obp_core.runs.problem import Problem
     from obp_models.milp.specification import ModelSpecification
 
+
+class Formulation(NamedTuple):
+    specifications: Mapping[str, str]
+    """For each objective that it serves, the class that builds the model."""
+    routing: str | None = None
+    """The class that gives an assignment model its routing blocks."""
+    option: str | None = None
+    """The argument of `build_model` that only this formulation takes."""
+    has_errata: bool = False
+    """Whether the model can misstate a tour's length."""
+    counts_batches: bool = False
+    """Whether its objective is the number of batches, and not the problem's."""
+
+    @property
+    def proves(self) -> bool:
+        return not (self.has_errata or self.counts_batches)
+
+
+_DISTANCE = {"distance": "distance:DistanceAssignment"}
+_ASSIGNMENT = {**_DISTANCE, "minmax": "minmax:MinMaxAssignment"}
+
+FORMULATION = {
+    "printed": Formulation(_DISTANCE, "oncan:Printed", has_errata=True),
+    "corrected": Formulation(_ASSIGNMENT, "oncan:Corrected"),
+    "strengthened": Formulation(_ASSIGNMENT, "strengthened:Strengthened"),
+    "set-partitioning": Formulation({"distance": "distance:SetPartitioning"}, option="batches"),
+    "set-covering": Formulation(
+        {"minmax": "minmax:SetCovering"}, option="longest", counts_batches=True
+    ),
+    "position": Formulation({"tardiness": "tardiness.positions:Positions"}),
+    "time-indexed": Formulation({"tardiness": "tardiness.time_indexed:TimeIndexed"}, option="step"),
+}
 FORMULATIONS = {
-    "distance": ("printed", "corrected", "strengthened", "set-partitioning"),
-    "minmax": ("corrected", "strengthened", "set-covering"),
-    "tardiness": ("position", "time-indexed"),
+    objective: tuple(name for name, row in FORMULATION.items() if objective in row.specifications)
+    for objective in OBJECTIVES
 }
 _DEFAULTS = {"distance": "strengthened", "minmax": "strengthened", "tardiness": "time-indexed"}
-
-# The class of each, and the option that only it takes.
-_SPECIFICATIONS = {
-    "set-partitioning": ("partitioning:SetPartitioning", "batches"),
-    "set-covering": ("covering:SetCovering", "longest"),
-    "position": ("positions:Positions", None),
-    "time-indexed": ("time_indexed:TimeIndexed", "step"),
-}
-_ASSIGNMENTS = {"distance": "assignment:Assignment", "minmax": "minmax:MinMaxAssignment"}
 
 
 def specification_for(
     problem: Problem, formulation: str | None, **options: Any
 ) -> ModelSpecification:
-    """What builds the formulation. Options that are None count as not given."""
+    """The object that builds this formulation. Options that are None count as not given."""
     name = formulation or _DEFAULTS[problem.objective]
     if name not in FORMULATIONS[problem.objective]:
         raise unknown(f"{problem.objective} formulation", name, FORMULATIONS[problem.objective])
-    home, own_option = _SPECIFICATIONS.get(name) or (_ASSIGNMENTS[problem.objective], None)
+    row = FORMULATION[name]
     given = {option: value for option, value in options.items() if value is not None}
-    if foreign := sorted(given.keys() - {own_option}):
+    if foreign := sorted(given.keys() - {row.option}):
         raise InputError(f"the {name} formulation takes no {foreign[0]}")
-    if name not in _SPECIFICATIONS:
-        given["formulation"] = name
-    specification: ModelSpecification = import_function(f"obp_models.milp.{home}")(problem, **given)
+    if row.routing is not None:
+        given["routing"] = resolve_name(f"{__package__}.routing.{row.routing}")(problem)
+    kind = resolve_name(f"{__package__}.{row.specifications[problem.objective]}")
+    specification: ModelSpecification = kind(problem, **given)
     return specification

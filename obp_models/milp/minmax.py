@@ -1,12 +1,18 @@
-"""The min–max model, on the routing blocks of the assignment model."""
+"""The models of a wave's longest tour."""
 
+from collections.abc import Callable
 from typing import Any
 
 import pyomo.core as pyo
 
+from heuristics.minmax.search import search
+from obp_core.model.checks import non_negative
+from obp_core.model.errors import NoPlanError
 from obp_core.runs.problem import Plan
+from obp_core.runs.run import Run
 from obp_core.runs.timed import MinMaxProblem
 from obp_models.milp.assignment import Assignment
+from obp_models.milp.batches import ChosenBatches, all_batches
 from obp_models.milp.specification import Model
 
 
@@ -34,7 +40,7 @@ class MinMaxAssignment(Assignment):
         def longest_tour(_: Any, j: int) -> Any:
             return model.longest >= model.duration[j]
 
-        if self.is_tight:
+        if self.routing.is_tight:
             # Without this row, the LP spreads the work over n fractional batches instead of m.
             total = pyo.quicksum(model.duration.values())
             model.average_tour = pyo.Constraint(expr=problem.batches * model.longest >= total)
@@ -43,3 +49,46 @@ class MinMaxAssignment(Assignment):
     def set_plan(self, model: Model, plan: Plan) -> None:
         super().set_plan(model, plan)
         model.longest.value = max(pyo.value(duration) for duration in model.duration.values())
+
+
+class SetCovering(ChosenBatches):
+    """Can m batches no longer than T cover all orders?
+
+    It counts batches, so its objective and its bounds are not those of the wave.
+    """
+
+    is_exact = False
+    problem: MinMaxProblem
+
+    def __init__(self, problem: MinMaxProblem, longest: float | None = None) -> None:
+        """By default, `longest` is that of a short search."""
+        if longest is None:
+            run = Run(problem, iterations=max(200_000 // problem.size, 1))
+            search(problem, run)
+            longest = min(run.objective, problem.value([range(problem.size)]))
+        self.longest = non_negative("longest", longest)
+        threshold = self.longest * (1 + 1e-9)
+        if (alone := problem.single_durations.max()) > threshold:
+            raise NoPlanError(f"no plan exists within {longest:g}: one order alone takes {alone:g}")
+        super().__init__(
+            problem, all_batches(problem, "the set-covering model", "exact", threshold)
+        )
+
+    def build(self, is_late: Callable[[], bool] = lambda: False) -> Model:
+        model = self.new_model()
+        use, count = model.use, pyo.quicksum(model.use.values())
+
+        @model.Constraint(model.orders)
+        def cover_each_order(_: Any, i: int) -> Any:
+            return pyo.quicksum(use[b] for b in self.holding[i]) >= 1
+
+        @model.Constraint()
+        def one_batch_per_picker(_: Any) -> Any:
+            return count <= self.problem.batches
+
+        return self.attach(model, count)
+
+    def get_plan(self, model: Model) -> Plan:
+        """An order that is covered twice stays in one batch; the other only gets shorter."""
+        home = {order: at for at, batch in enumerate(super().get_plan(model)) for order in batch}
+        return [[order for order in home if home[order] == at] for at in set(home.values())]

@@ -1,4 +1,4 @@
-"""What obp knows about a Pyomo model that it built, and how it solves any such model."""
+"""What obp knows about a Pyomo model that it built."""
 
 import logging
 from abc import ABC, abstractmethod
@@ -15,7 +15,6 @@ from obp_core.runs.problem import Plan, Problem
 from obp_core.runs.run import Run
 from obp_core.runs.timed import TimedProblem
 from obp_models.milp.linear import to_matrix
-from obp_models.solvers.matrix import Outcome, Values
 from obp_models.solvers.process import run_solver
 
 Model = Any
@@ -79,7 +78,7 @@ class ModelSpecification(ABC):
 
     @cached_property
     def suits_solvers(self) -> bool:
-        """Their tolerances are absolute, so in tiny units they prove nothing."""
+        """Whether the units are large enough for the solvers' absolute tolerances."""
         if self.scale < _SMALLEST_SCALE:
             logger.warning(
                 "Lengths or times are too small for a solver's bounds; use larger units."
@@ -95,66 +94,8 @@ def refuse_if_large(terms: float, model: str, instead: str) -> None:
         )
 
 
-def optimise(model: Model, run: Run, solver: str, start: Plan | None) -> Outcome:
-    """Solve a model of ours, passing its plans and its valid bounds on to the run.
-
-    The start is offered only if the model accepts it: a user's own rows may rule it out.
-    """
-    specification: ModelSpecification = model.specification
-    matrix, variables = to_matrix(model)
-    proves = specification.bounds_the_problem(model)
-    best_values: Values | None = None
-
-    def load(values: Values) -> None:
-        for variable, value in zip(variables, values.tolist(), strict=True):
-            variable.set_value(value, skip_validation=True)
-
-    def offer(values: Values) -> None:
-        nonlocal best_values
-        values = np.where(matrix.is_integer, values.round(), values)
-        if not proves:  # the model's own measure decides which plan is best
-            best_values = values
-            return
-        load(values)
-        if run.offer(specification.get_plan(model)):
-            best_values = values
-
-    def on_change(outcome: Outcome) -> None:
-        if outcome.values is not None:
-            offer(outcome.values)
-        if proves and outcome.status != "infeasible":
-            run.prove(outcome.bound - 1e-10 * specification.scale)
-
-    values = None if start is None else _start_values(model, variables, start)
-    if values is not None and matrix.accepts(values):
-        offer(values)
-    run.statistics.update(
-        variables=len(matrix.cost), rows=len(matrix.row_lower), nonzeros=len(matrix.rows)
-    )
-    outcome = run_solver(matrix, run, solver, values, on_change)
-    run.statistics.update(nodes=outcome.nodes, warm_start_accepted=outcome.start_accepted)
-    if best_values is not None:
-        load(best_values)
-        if not proves:
-            run.offer(specification.get_plan(model))
-    if outcome.values is not None:
-        run.statistics["model_objective"] = float(matrix.cost @ outcome.values + matrix.offset)
-    return outcome
-
-
 def relax(model: Model, run: Run, solver: str) -> float | None:
     """The LP relaxation's value: infinite if it is infeasible, None if the run ends first."""
     matrix = to_matrix(model)[0]
     outcome = run_solver(replace(matrix, is_integer=np.zeros_like(matrix.is_integer)), run, solver)
     return {"optimal": outcome.bound, "infeasible": np.inf, "stopped": None}[outcome.status]
-
-
-def _start_values(model: Model, variables: list[Any], start: Plan) -> Values:
-    """The plan as a vector. Variables that the user added are NaN; fixed ones stay as they are."""
-    fixed = [(var, var.value) for var in model.component_data_objects(pyo.Var) if var.fixed]
-    for variable in variables:
-        variable.set_value(None)
-    model.specification.set_plan(model, start)
-    for variable, value in fixed:
-        variable.set_value(value, skip_validation=True)
-    return np.array([variable.value for variable in variables], float)

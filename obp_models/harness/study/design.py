@@ -8,13 +8,15 @@ from typing import Any
 
 import msgspec
 
+from obp_core.model.objectives import OBJECTIVE
 from obp_models.harness.compare.runs import Found, MethodRun
 from obp_models.harness.execution.campaign import Campaign
 from obp_models.harness.execution.jobs import Jobs
 from obp_models.harness.execution.payloads import Payload
 from obp_models.harness.inputs.samples import Sample
-from obp_models.harness.study.findings import YES_OR_NO, PlannedTrial, Subject
+from obp_models.harness.study.findings import PlannedTrial, Subject
 from obp_models.harness.study.trials import LEAST_LP_SECONDS, MinMaxBounds, Relaxation, Trial
+from obp_models.milp.formulations import FORMULATION
 
 logger = logging.getLogger("obp")
 
@@ -64,7 +66,7 @@ class Design:
         trials = []
         for formulation, solver in product(self.formulations, self.solvers):
             options = {**setting, "formulation": formulation}
-            if formulation == YES_OR_NO:
+            if FORMULATION[formulation].counts_batches:
                 options["longest"] = value  # which the warm start meets
             model = sample.payload, options, solver, self.seconds
             relaxation = self.jobs.add(Relaxation(*model))
@@ -72,7 +74,7 @@ class Design:
                 key = self.jobs.add(Trial(*model, plan, self.seed))
                 trials.append(PlannedTrial(formulation, solver, name, key, relaxation))
         bounds = None
-        if setting["objective"] == "minmax":
+        if OBJECTIVE[setting["objective"]].is_wave:
             seconds = max(self.seconds, LEAST_LP_SECONDS)
             bounds = self.jobs.add(MinMaxBounds(sample.payload, setting, seconds))
         return Subject(sample.name, setting["routing"], value, trials, bounds)

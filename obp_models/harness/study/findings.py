@@ -9,11 +9,9 @@ import msgspec
 from obp_models.harness.compare.scoring import Claim
 from obp_models.harness.execution.jobs import Outcome
 from obp_models.harness.study.trials import Measured, TrialStatus
+from obp_models.milp.formulations import FORMULATION, Formulation
 
 _BIG_M_NOISE = 2e-5  # a solver's tolerance on a binary, times a big M
-
-YES_OR_NO = "set-covering"
-"""It asks whether a longest tour can be had, and its values count batches."""
 
 
 class PlannedTrial(msgspec.Struct):
@@ -66,6 +64,10 @@ class StudyRow:
     note: str | None
 
     @property
+    def kind(self) -> Formulation:
+        return FORMULATION[self.formulation]
+
+    @property
     def reached(self) -> float | None:
         """The model's best bound when the solve ended."""
         bounds = (self.lp_bound, self.final_bound, self.lower_bound)
@@ -73,7 +75,7 @@ class StudyRow:
 
     def gap_of(self, bound: float | None) -> float | None:
         """(best − bound) / best."""
-        if bound is None or self.best is None or self.formulation == YES_OR_NO:
+        if bound is None or self.best is None or self.kind.counts_batches:
             return None
         return (self.best - bound) / self.best if self.best else 0.0
 
@@ -122,7 +124,7 @@ def _row(subject: Subject, trial: PlannedTrial, outcomes: Mapping[str, Outcome])
 
 def _judged(row: StudyRow, best: float | None) -> StudyRow:
     row = replace(row, best=best)
-    if row.formulation == "printed":
+    if row.kind.has_errata:
         return replace(row, disagreement=_disagreement(row))
     if row.is_exact and row.status == "infeasible" and best is not None:
         return replace(row, contradiction=f"the model is infeasible, but a plan has {best:.10g}")

@@ -18,7 +18,7 @@ from obp_core.model.checks import whole
 from obp_core.model.errors import unknown
 from obp_models.api.messages import each_message_once
 from obp_models.api.methods import methods_for
-from obp_models.harness.execution.campaign import Advance, Campaign, Workers, warn_of
+from obp_models.harness.execution.campaign import Campaign, StageProgress, Workers
 from obp_models.harness.execution.folder import (
     BOUNDS,
     RESULTS,
@@ -29,7 +29,7 @@ from obp_models.harness.execution.folder import (
 )
 from obp_models.harness.execution.jobs import Jobs, Outcome
 from obp_models.harness.inputs import settings
-from obp_models.harness.inputs.methods import Entrant, enter
+from obp_models.harness.inputs.methods import MethodOrName, pack_methods
 from obp_models.harness.inputs.samples import Instances, gather
 from obp_models.harness.output.page import Plot, write_report
 from obp_models.harness.output.tables import Table, as_csv
@@ -133,7 +133,7 @@ def study(
     routing: str | Iterable[str] = "traversal",
     formulations: str | Iterable[str] | None = None,
     solvers: str | Iterable[str] = "highs",
-    warm_start: Entrant | None = None,
+    warm_start: MethodOrName | None = None,
     time_limit: float | None = 10.0,
     seed: int = 0,
     workers: int | None = None,
@@ -147,7 +147,7 @@ def study(
     pick_time: float | None = None,
     setup_time: float | None = None,
     read_options: Mapping[str, Any] | None = None,
-    on_progress: Callable[[Advance], None] | None = None,
+    on_progress: Callable[[StageProgress], None] | None = None,
 ) -> Study:
     """Build, relax and solve each formulation. docs/harness.md has the arguments."""
     setting = settings.problem(
@@ -161,7 +161,9 @@ def study(
         whole("the seed", seed, least=0),
     )
     routings, start = settings.routings_of(routing), warm_start or _usual_start(objective)
-    starters, sources = ({}, {}) if start == "none" else enter([start], {}, objective, routings)
+    starters, sources = (
+        ({}, {}) if start == "none" else pack_methods([start], {}, objective, routings)
+    )
     samples = gather(instances, settings.reading(setting, read_options), objective=objective)
     setting = settings.checked(samples, setting)
     listed = {
@@ -206,8 +208,8 @@ def _carried_out(plan: _Plan, jobs: Jobs, campaign: Campaign) -> Study:
         if subject.bounds and (error := campaign.outcomes[subject.bounds].error):
             logger.warning("No bounds for %s, %s: %s", subject.instance, subject.routing, error)
     found = _judged(plan, campaign.outcomes)
-    warn_of("CONTRADICTION", study_tables.contradictions(found.rows, found.bounds))
-    warn_of("Failed", study_tables.failures(found.rows))
+    study_tables.contradictions(found.rows, found.bounds).warn("CONTRADICTION")
+    study_tables.failures(found.rows).warn("Failed")
     return found
 
 

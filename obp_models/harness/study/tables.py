@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from obp_models.harness.output.tables import Table, grouped, mean, shown
-from obp_models.harness.study.findings import YES_OR_NO, BoundRow, StudyRow
+from obp_models.harness.study.findings import BoundRow, StudyRow
 
 _TRIAL = ("instance", "routing", "formulation", "solver", "start")
 
@@ -122,4 +122,6 @@ def _caveats(rows: Sequence[StudyRow]) -> str:
     if not inexact:
         return ""
     text = f" The bounds of {' and '.join(inexact)} hold for the model alone, not for the problem."
-    return text + " That model counts batches." * (YES_OR_NO in inexact)
+    return text + " That model counts batches." * any(
+        row.kind.counts_batches for row in built(rows)
+    )

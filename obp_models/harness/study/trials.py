@@ -1,4 +1,7 @@
-"""The jobs of a study: relax a model, solve it, and compute the min–max bounds."""
+"""The jobs of a study: relax a model, solve it, and compute the min–max bounds.
+
+Pyomo and the provers are imported only where a job runs.
+"""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -7,20 +10,14 @@ from typing import Any, Literal
 
 import msgspec
 
-import obp_models as obp
 from obp_core.jit.clock import now
 from obp_core.model.checks import tidy
 from obp_core.model.errors import InputError
-from obp_core.runs.problem import Plan
-from obp_core.runs.run import Run
-from obp_core.runs.supervisor import supervise
-from obp_models.api.answer import answer
-from obp_models.api.solving import new_run
-from obp_models.api.starts import plan_from
+from obp_models.api.problems import make_problem
 from obp_models.harness.compare.runs import RootBound, warm_up
 from obp_models.harness.execution.jobs import Job
 from obp_models.harness.execution.payloads import Payload
-from obp_models.solvers.matrix import Outcome
+from obp_models.milp.formulations import FORMULATION
 
 TrialStatus = Literal["optimal", "feasible", "no-plan", "infeasible", "skipped", "failed"]
 
@@ -70,12 +67,14 @@ class _ModelJob(Job):
 class Relaxation(_ModelJob):
     def perform(self) -> float | None:
         """None if the model is refused, its LP is infeasible, or time runs out."""
+        from obp_models.api.modelling import build_model, lp_bound
+
         try:
-            model = obp.build_model(self.instance.open(), **self.setting)
+            model = build_model(self.instance.open(), **self.setting)
         except InputError:
             return None
         seconds = max(self.time_limit, LEAST_LP_SECONDS)
-        return _finite(obp.lp_bound(model, solver=self.solver, time_limit=seconds))
+        return _finite(lp_bound(model, solver=self.solver, time_limit=seconds))
 
 
 @dataclass(frozen=True)
@@ -84,15 +83,16 @@ class Trial(_ModelJob):
     seed: int
 
     def perform(self) -> Measured:
+        from obp_models.api.modelling import build_model, run_model
+
         instance, started = self.instance.open(), now()
         try:
-            model = obp.build_model(instance, **self.setting)
+            model = build_model(instance, **self.setting)
         except InputError as refusal:
             return Measured(status="skipped", note=str(refusal))
-        build_seconds, problem = now() - started, model.specification.problem
-        start = None if self.start is None else plan_from(problem, self.start)
-        run, outcome = self._solve(model, start)
-        counted = run.statistics
+        build_seconds = now() - started
+        ended = run_model(model, self.solver, self.time_limit, self.start, self.seed)
+        run, outcome, counted = ended.run, ended.outcome, ended.run.statistics
         measured = Measured(
             status="infeasible" if outcome.status == "infeasible" else "no-plan",
             variables=counted["variables"],
@@ -108,40 +108,33 @@ class Trial(_ModelJob):
             warm_start_accepted=outcome.start_accepted,
             is_exact=model.specification.bounds_the_problem(model),
         )
-        if run.best is not None:
-            result = answer(run.record, "milp", model.specification.setting)
+        if (result := ended.result) is not None:
             measured.status, measured.objective = result.status, result.objective
             measured.lower_bound = result.lower_bound
-            if self.setting["formulation"] == "printed" and not measured.finished:
+            if FORMULATION[self.setting["formulation"]].has_errata and not measured.finished:
                 measured.model_objective = self._least_value_of_its_plan(model)
         return measured
 
-    def _solve(
-        self, model: Any, start: Plan | None, least_seconds: float = 0
-    ) -> tuple[Run, Outcome]:
-        """Unlike `solve_model`, this tells the size and the bound of a run that finds no plan."""
-        from obp_models.milp.specification import optimise
-
-        seconds, outcomes = max(self.time_limit, least_seconds), []
-        run = new_run(model.specification.problem, seconds, seed=self.seed, threads=1)
-        supervise(run, lambda: outcomes.append(optimise(model, run, self.solver, start)))
-        return run, outcomes[0]
-
     def _least_value_of_its_plan(self, model: Any) -> float | None:
         """An unfinished solve may leave slack in the routing rows, which is no fault of theirs."""
+        from obp_models.api.modelling import run_model
+
         model.x.fix()
-        run, outcome = self._solve(model, None, LEAST_LP_SECONDS)
-        return _finite(run.statistics["model_objective"]) if outcome.status == "optimal" else None
+        seconds = max(self.time_limit, LEAST_LP_SECONDS)
+        outcome = run_model(model, self.solver, seconds, None, self.seed).outcome
+        return _finite(outcome.bound) if outcome.status == "optimal" else None
 
 
 @dataclass(frozen=True)
 class MinMaxBounds(RootBound):
     def perform(self) -> Any:
-        problem = obp.make_problem(self.instance.open(), **self.setting)
-        bounds = obp.minmax_bounds(problem, time_limit=self.time_limit)
+        from obp_models.exact.minmax.bounds import minmax_bounds
+
+        problem = make_problem(self.instance.open(), **self.setting)
+        bounds = minmax_bounds(problem, time_limit=self.time_limit)
         return {name: _finite(value) for name, value in bounds.items()}
 
 
 def _finite(value: float | None) -> float | None:
-    """Without a solver's dust."""
+    """The value rounded to the solvers' precision, or None if it is not finite."""
     return None if value is None or not math.isfinite(value) else tidy(round(float(value), 6)) + 0.0

@@ -9,7 +9,7 @@ import obp_models as obp
 from obp_models.columns.time_network import Network
 from obp_models.exact.tardiness.column_generation import refinements
 from obp_models.exact.tardiness.sequencing import try_all_plans
-from obp_models.milp.partitioning import all_batches
+from obp_models.milp.batches import all_batches
 from tests.oracles import least_tardiness
 from tests.samples import of_picks, tight_shift
 

@@ -3,11 +3,16 @@
 Each correction is a line that tests `self.corrected`; docs/formulations.md explains them.
 """
 
+import logging
+from collections.abc import Mapping
 from typing import Any
 
 import pyomo.core as pyo
 
-from obp_models.milp.geometry import RoutingBlock, farthest
+from obp_core.runs.problem import Problem
+from obp_models.milp.routing.blocks import RoutingBlock, RoutingFormulation, farthest
+
+logger = logging.getLogger("obp")
 
 Table = list[dict[int, float]]
 
@@ -220,3 +225,26 @@ BLOCKS: dict[str, type[PaperBlock]] = {
     "return": Return,
     "midpoint": Midpoint,
 }
+
+
+class Corrected(RoutingFormulation):
+    name, policies, is_tight = "corrected", tuple(BLOCKS), False
+
+    def terms_per_batch(self) -> float:
+        return super().terms_per_batch() + len(self.geometry.aisles) ** 2
+
+    def block(self, tour: Any, j: int, x: Mapping[int, Any]) -> PaperBlock:
+        block = BLOCKS[self.problem.routing](tour, self.geometry, j, x)
+        block.corrected = self.is_exact
+        return block
+
+
+class Printed(Corrected):
+    name, is_exact = "printed", False
+
+    def __init__(self, problem: Problem) -> None:
+        super().__init__(problem)
+        logger.warning(
+            "The printed formulation has known errors, so its values can be wrong. "
+            "It is for study, and proves nothing."
+        )

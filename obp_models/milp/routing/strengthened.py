@@ -1,33 +1,26 @@
 """Our own routing blocks. They have no big M, and only traversal adds integer variables.
 
-They rely on the sequence `outermost_first`: a batch is named for its first order in it, so its
+They rely on `Strengthened.sequence`: a batch is named for its first order in it, so its
 rightmost aisle and the deepest pick there are constants.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pyomo.core as pyo
 
 from obp_core.runs.problem import Problem
-from obp_models.milp.geometry import Geometry, RoutingBlock, farthest
-from obp_models.milp.maximum import Maximum
-
-
-def outermost_first(problem: Problem, geometry: Geometry) -> list[int]:
-    return sorted(
-        range(problem.size),
-        key=lambda i: (max(geometry.deepest[i].items()), problem.loads[i, 0], -i),
-        reverse=True,
-    )
+from obp_models.milp.routing.blocks import Geometry, RoutingBlock, RoutingFormulation, farthest
+from obp_models.milp.routing.maximum import Maximum
 
 
 class TightBlock(RoutingBlock):
     def __init__(self, tour: Any, geometry: Geometry, j: int, x: Mapping[int, Any]) -> None:
         super().__init__(tour, geometry, j, x)
         self.rightmost, self.last_depth = max(geometry.deepest[j].items())
-        self.ladders: dict[str, Maximum] = {}
+        self.maxima: dict[str, Maximum] = {}
 
     @classmethod
     def measures(cls, geometry: Geometry) -> dict[str, dict[int, float]]:
@@ -38,27 +31,21 @@ class TightBlock(RoutingBlock):
             "right": {i: max(at) + 1 for i, at in enumerate(geometry.deepest)},
         }
 
-    def add_ladders(self, measures: Mapping[str, Mapping[int, float]]) -> None:
-        for name, values in measures.items():
-            demands = {i: (value, self.x[i]) for i, value in values.items() if i in self.x}
-            self.add_ladder(name, demands, values.get(self.j, 0.0))
-
-    def add_ladder(self, name: str, demands: dict[int, tuple[float, Any]], sure: float) -> Maximum:
+    def add_maximum(self, name: str, demands: dict[int, tuple[float, Any]], sure: float) -> None:
         self.tour.add_component(name, pyo.Block())
-        self.ladders[name] = Maximum(self.tour.component(name), self.x[self.j], demands, sure)
-        return self.ladders[name]
+        self.maxima[name] = Maximum(self.tour.component(name), self.x[self.j], demands, sure)
 
     def across(self) -> Any:
         offset = self.geometry.offset
-        left = self.ladders["left"].top(lambda rank: max(-offset[-int(rank)], 0.0))
+        left = self.maxima["left"].top(lambda rank: max(-offset[-int(rank)], 0.0))
         return 2 * (left + max(offset[self.rightmost], 0.0) * self.x[self.j])
 
     def per_aisle(self) -> Any:
-        return sum(ladder.top() for name, ladder in self.ladders.items() if name[:5] == "aisle")
+        return sum(maximum.top() for name, maximum in self.maxima.items() if name[:5] == "aisle")
 
     def start(self, orders: list[int]) -> None:
-        for ladder in self.ladders.values():
-            ladder.start()
+        for maximum in self.maxima.values():
+            maximum.start()
 
 
 def _by_aisle(geometry: Geometry) -> dict[str, dict[int, float]]:
@@ -123,7 +110,7 @@ class Midpoint(TightBlock):
         return self.across() + 2 * (outer + self.per_aisle())
 
     def reaches_left_to(self, k: int) -> Any:
-        return self.ladders["left"].at_least(len(self.geometry.aisles) - k)
+        return self.maxima["left"].at_least(len(self.geometry.aisles) - k)
 
     def add_inner_aisle(self, name: str, k: int, walks: list[dict[int, float]]) -> None:
         """Picks in aisle k cost a walk, unless it is the leftmost and so traversed anyway."""
@@ -135,7 +122,7 @@ class Midpoint(TightBlock):
             for i, x in self.x.items()
             if k in walks[i]
         }
-        self.add_ladder(name, demands, walks[self.j].get(k, 0.0) if is_surely_inner else 0.0)
+        self.add_maximum(name, demands, walks[self.j].get(k, 0.0) if is_surely_inner else 0.0)
 
 
 BLOCKS: dict[str, type[TightBlock]] = {
@@ -145,18 +132,36 @@ BLOCKS: dict[str, type[TightBlock]] = {
 }
 
 
-def add_counting_rows(
-    model: Any,
-    problem: Problem,
-    blocks: Sequence[TightBlock],
-    measures: Mapping[str, Mapping[int, float]],
-) -> None:
-    """Orders that fill k carts make at least k batches go where they go."""
-    model.enough_batches = pyo.ConstraintList()
-    for name, values in measures.items():
-        for value, carts in _thresholds(problem, values):
-            reaching = sum(block.ladders[name].at_least(value) for block in blocks)
-            model.enough_batches.add(reaching >= carts)
+class Strengthened(RoutingFormulation):
+    name, policies = "strengthened", tuple(BLOCKS)
+
+    @cached_property
+    def measures(self) -> dict[str, dict[int, float]]:
+        return BLOCKS[self.problem.routing].measures(self.geometry)
+
+    def sequence(self) -> list[int]:
+        """The orders by their rightmost aisle and their deepest pick there, outermost first."""
+        deepest, loads = self.geometry.deepest, self.problem.loads
+        return sorted(
+            range(self.problem.size),
+            key=lambda i: (max(deepest[i].items()), loads[i, 0], -i),
+            reverse=True,
+        )
+
+    def block(self, tour: Any, j: int, x: Mapping[int, Any]) -> TightBlock:
+        block = BLOCKS[self.problem.routing](tour, self.geometry, j, x)
+        for name, values in self.measures.items():
+            demands = {i: (value, x[i]) for i, value in values.items() if i in x}
+            block.add_maximum(name, demands, values.get(j, 0.0))
+        return block
+
+    def add_shared_rows(self, model: Any, blocks: Sequence[TightBlock]) -> None:
+        """Orders that fill k carts make at least k batches go where they go."""
+        model.enough_batches = pyo.ConstraintList()
+        for name, values in self.measures.items():
+            for value, carts in _thresholds(self.problem, values):
+                reaching = sum(block.maxima[name].at_least(value) for block in blocks)
+                model.enough_batches.add(reaching >= carts)
 
 
 def _thresholds(problem: Problem, values: Mapping[int, float]) -> Iterator[tuple[float, int]]:

@@ -19,33 +19,33 @@ class Maximum:
     ) -> None:
         self.is_open, self.sure = is_open, sure
         self.demands = {i: demand for i, demand in demands.items() if demand[0] > sure}
-        self.rungs = sorted({value for value, _ in self.demands.values()})
-        self.reached = block.reached = pyo.Var(range(len(self.rungs)), bounds=(0, 1))
+        self.levels = sorted({value for value, _ in self.demands.values()})
+        self.reached = block.reached = pyo.Var(range(len(self.levels)), bounds=(0, 1))
 
         @block.Constraint(list(self.demands))
         def reach_each_order(_: Any, i: int) -> Any:
             value, applies = self.demands[i]
             return applies <= self.at_least(value)
 
-        @block.Constraint(range(len(self.rungs)))
-        def climb_in_turn(_: Any, rung: int) -> Any:
-            return self.reached[rung] <= (self.reached[rung - 1] if rung else is_open)
+        @block.Constraint(range(len(self.levels)))
+        def reach_lower_levels(_: Any, level: int) -> Any:
+            return self.reached[level] <= (self.reached[level - 1] if level else is_open)
 
     def at_least(self, value: float) -> Any:
         """An expression that is 1 if the batch reaches this positive value."""
         if value <= self.sure:
             return self.is_open
-        rung = bisect_left(self.rungs, value)
-        return self.reached[rung] if rung < len(self.rungs) else 0
+        level = bisect_left(self.levels, value)
+        return self.reached[level] if level < len(self.levels) else 0
 
     def top(self, cost: Callable[[float], float] = float) -> Any:
         """The cost of the largest value reached, for a cost that never falls."""
-        costs = [cost(value) for value in (self.sure, *self.rungs)]
-        rises = ((costs[rung + 1] - costs[rung]) * self.reached[rung] for rung in self.reached)
+        costs = [cost(value) for value in (self.sure, *self.levels)]
+        rises = ((costs[level + 1] - costs[level]) * self.reached[level] for level in self.reached)
         return costs[0] * self.is_open + pyo.quicksum(rises)
 
     def start(self) -> None:
         applying = (value for value, applies in self.demands.values() if pyo.value(applies) > 0.5)
         top = max(applying, default=self.sure)
-        for rung, value in enumerate(self.rungs):
-            self.reached[rung].value = int(value <= top)
+        for level, value in enumerate(self.levels):
+            self.reached[level].value = int(value <= top)

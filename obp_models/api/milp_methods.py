@@ -1,16 +1,18 @@
 """The methods that build a model and hand it to a solver."""
 
 import logging
-from collections.abc import Callable
 from itertools import islice
 
 from obp_core.model.errors import InputError, NoPlanError
-from obp_core.runs.problem import Problem
+from obp_core.model.objectives import OBJECTIVE
+from obp_core.runs.problem import Plan, Problem
 from obp_core.runs.run import Run
 from obp_core.runs.timed import TardinessProblem
 from obp_models.api.bounds import simple_bound
 from obp_models.milp.formulations import specification_for
-from obp_models.milp.specification import Model, OutOfTime, optimise
+from obp_models.milp.solving import optimise
+from obp_models.milp.specification import ModelSpecification, OutOfTime
+from obp_models.milp.tardiness.time_indexed import TimeIndexed
 from obp_models.solvers.process import check_solver
 
 logger = logging.getLogger("obp")
@@ -25,36 +27,11 @@ def milp(
     start = run.best
     if not specification.is_exact:
         run.record.forget()  # a study wants the model's own plan, even if the start is better
-    build_and_solve(specification.build, run, solver, start)
+    _build_and_solve(specification, run, solver, start)
     if specification.is_exact:
         run.prove(simple_bound(problem))
     if run.best is None and start is not None:
         run.offer(start)
-
-
-def build_and_solve(
-    build: Callable[[Callable[[], bool]], Model],
-    run: Run,
-    solver: str,
-    start: list[list[int]] | None,
-) -> None:
-    # Turning a model into a matrix cannot be interrupted, and takes about as long as building it.
-    building = run.phase(seconds=run.remaining / 2 + 0.2)
-    try:
-        model = build(lambda: building.done and not run.record.is_closed)
-    except OutOfTime:
-        logger.warning("The run ended before its model was built.")
-        return
-    run.statistics["build_seconds"] = building.elapsed
-    if optimise(model, run, solver, start).status != "infeasible":
-        return
-    if (
-        start is None
-        and model.specification.problem.objective == "minmax"
-        and model.specification.bounds_the_problem(model)
-    ):
-        raise NoPlanError("no plan exists: the orders cannot be packed into the pickers' carts")
-    logger.warning("The model has no solution, although the problem may have one.")
 
 
 def milp_position(problem: TardinessProblem, run: Run, *, solver: str = "highs") -> None:
@@ -63,7 +40,7 @@ def milp_position(problem: TardinessProblem, run: Run, *, solver: str = "highs")
     specification = specification_for(problem, "position")
     run.prove(simple_bound(problem))
     if not run.done:
-        build_and_solve(specification.build, run, solver, run.best)
+        _build_and_solve(specification, run, solver, run.best)
 
 
 def milp_time_indexed(
@@ -73,15 +50,14 @@ def milp_time_indexed(
 
     On finer grids, duals from column generation keep the model small.
     """
-    from obp_models.exact.tardiness.column_generation import refinements  # these import Numba
-    from obp_models.milp.time_indexed import TimeIndexed
+    from obp_models.exact.tardiness.column_generation import refinements  # slow to import
 
     check_solver(solver)
     run.prove(simple_bound(problem))
     specification, duals = TimeIndexed(problem, step, run.objective), None
     while not run.done:
         run.statistics["step"] = specification.step
-        build_and_solve(specification.build, run, solver, run.best)
+        _build_and_solve(specification, run, solver, run.best)
         if specification.step <= problem.duration_step or run.best is None or run.done:
             return
         aside = run.aside(problem, 0.5)
@@ -97,3 +73,22 @@ def milp_time_indexed(
             specification = TimeIndexed(problem, finer, run.objective, duals)
         except InputError:
             return
+
+
+def _build_and_solve(
+    specification: ModelSpecification, run: Run, solver: str, start: Plan | None
+) -> None:
+    # Turning a model into a matrix cannot be interrupted, and takes about as long as building it.
+    building = run.phase(seconds=run.remaining / 2 + 0.2)
+    try:
+        model = specification.build(lambda: building.done and not run.record.is_closed)
+    except OutOfTime:
+        logger.warning("The run ended before its model was built.")
+        return
+    run.statistics["build_seconds"] = building.elapsed
+    if optimise(model, run, solver, start).status != "infeasible":
+        return
+    is_wave = OBJECTIVE[specification.problem.objective].is_wave
+    if start is None and is_wave and specification.bounds_the_problem(model):
+        raise NoPlanError("no plan exists: the orders cannot be packed into the pickers' carts")
+    logger.warning("The model has no solution, although the problem may have one.")

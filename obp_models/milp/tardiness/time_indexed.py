@@ -16,7 +16,7 @@ from obp_core.model.errors import InputError
 from obp_core.runs.problem import Plan
 from obp_core.runs.timed import TardinessProblem
 from obp_models.columns.time_network import Network
-from obp_models.milp.partitioning import all_batches
+from obp_models.milp.batches import all_batches
 from obp_models.milp.specification import Model, ModelSpecification, OutOfTime
 
 MAX_VARIABLES = 300_000
@@ -40,17 +40,17 @@ class TimeIndexed(ModelSpecification):
         problem: TardinessProblem,
         step: float | None = None,
         ceiling: float = np.inf,
-        prizes: Floats | None = None,
+        duals: Floats | None = None,
     ) -> None:
-        """Starts that no plan within the ceiling can have are left out; prizes expose more."""
+        """Starts that no plan within the ceiling can have are left out; duals expose more."""
         super().__init__(problem)
         self.step = default_step(problem) if step is None else positive("step", step)
         self.batches = all_batches(problem, "the time-indexed model", "column-generation")
         slots, starts = problem.last_start(ceiling) / self.step + 1, None
         if slots <= min(_MAX_SLOTS, _MAX_CANDIDATES / len(self.batches)):
             self.network = Network(problem, self.batches, self.step, ceiling)
-            if prizes is not None:
-                self.network.price(prizes)
+            if duals is not None:
+                self.network.price(duals)
             starts = self.network.starts(MAX_VARIABLES)
         if starts is None:
             raise InputError(

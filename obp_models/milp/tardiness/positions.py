@@ -7,7 +7,7 @@ import pyomo.core as pyo
 
 from obp_core.runs.problem import Plan
 from obp_core.runs.timed import TardinessProblem
-from obp_models.milp.partitioning import all_batches, batches_with_each
+from obp_models.milp.batches import all_batches, batches_with_each
 from obp_models.milp.specification import Model, ModelSpecification, OutOfTime, refuse_if_large
 
 

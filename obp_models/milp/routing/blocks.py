@@ -1,11 +1,14 @@
-"""An instance as the routing blocks see it: aisles by number, and each order's depths in them."""
+"""What all routing blocks share: their interface, and the instance by aisle numbers."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Any
 
+from obp_core.model.errors import InputError
 from obp_core.model.instance import Instance
-from obp_core.routing.plain import middle_gap, visits_of
+from obp_core.routing.visits import middle_gap, visits_of
+from obp_core.runs.problem import Problem
+from obp_models.milp.specification import refuse_if_large
 
 
 class Geometry:
@@ -55,3 +58,36 @@ class RoutingBlock(ABC):
     @abstractmethod
     def start(self, orders: list[int]) -> None:
         """Set every variable of `tour` for a batch of these orders; x is already set."""
+
+
+class RoutingFormulation(ABC):
+    """One way to write the routing of an assignment model. It makes a block for each batch."""
+
+    name: str
+    policies: Collection[str]
+    is_exact = True
+    """Whether a block's least length is always the tour's."""
+    is_tight = True
+    """Whether only a batch's first order in `sequence` may stand for it."""
+
+    def __init__(self, problem: Problem) -> None:
+        if problem.routing not in self.policies:
+            raise InputError(
+                f"the {self.name} formulation has no block for {problem.routing} routing, only "
+                f"for {', '.join(self.policies)}; those over whole batches take every policy"
+            )
+        self.problem, self.geometry = problem, Geometry(problem.instance)
+        refuse_if_large(problem.size * self.terms_per_batch(), f"the {self.name} model", "auto")
+
+    def terms_per_batch(self) -> float:
+        """An estimate of the non-zeros."""
+        return 4 * sum(map(len, self.geometry.deepest)) + 8 * self.problem.size
+
+    def sequence(self) -> list[int]:
+        return list(range(self.problem.size))
+
+    @abstractmethod
+    def block(self, tour: Any, j: int, x: Mapping[int, Any]) -> RoutingBlock: ...
+
+    def add_shared_rows(self, model: Any, blocks: Sequence[Any]) -> None:  # noqa: B027
+        """Add the rows that concern several batches, if there are any."""
