@@ -1,4 +1,4 @@
-"""Runs a method on a thread of its own, so that this one can watch the clock and Ctrl-C."""
+"""Runs a method on its own thread, while the calling thread watches the clock and Ctrl-C."""
 
 import contextlib
 import logging
@@ -8,6 +8,7 @@ from collections.abc import Callable
 
 from obp_core.model.result import Progress
 from obp_core.runs.run import Run
+from obp_core.runs.signals import INTERRUPTS
 
 logger = logging.getLogger("obp")
 
@@ -19,7 +20,7 @@ _GRACE_SECONDS = 1.0
 def supervise(
     run: Run, work: Callable[[], None], on_progress: Callable[[Progress], None] | None = None
 ) -> None:
-    """Return when `work` does, or shortly after Ctrl-C, and raise what it raises."""
+    """Call `work`, and return when it does or shortly after Ctrl-C. Its errors are raised here."""
     errors: list[BaseException] = []
     finished = threading.Event()
 
@@ -33,6 +34,7 @@ def supervise(
 
     try:
         threading.Thread(target=attempt, name=THREAD_NAME, daemon=True).start()
+        INTERRUPTS.resume()
         while not finished.wait(_POLL_SECONDS):
             run.signal()
             if on_progress is not None:
@@ -40,13 +42,14 @@ def supervise(
     except KeyboardInterrupt:
         logger.warning("Interrupted: returning the best plan so far.")
         run.statistics["interrupted"] = True
-        # The compiler cannot be stopped, so a method that is still in it is left behind.
+    finally:
+        INTERRUPTS.defer()
+        run.stop()
+        # A method gets a moment to end its solver. One that is in the compiler is left behind.
         deadline = time.monotonic() + _GRACE_SECONDS
         while not finished.is_set() and time.monotonic() < deadline:
             with contextlib.suppress(KeyboardInterrupt):
                 run.stop()
                 finished.wait(_POLL_SECONDS)
-    finally:
-        run.stop()
     if errors:
         raise errors[0]

@@ -11,6 +11,7 @@ from typing import Annotated
 import typer
 
 from obp_core.model.errors import InputError, ObpError
+from obp_core.runs.signals import INTERRUPTS
 from obp_models.cli.output import MessageHandler, complain
 
 _COMMANDS = (
@@ -69,6 +70,7 @@ def main() -> None:
     # Our arrays are small, and BLAS would start threads that compete with the search's.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     gc.set_threshold(100_000)  # collecting during the imports takes a fifth of a short run
+    INTERRUPTS.install()
     try:
         app(prog_name="obp")
     except ObpError as error:

@@ -54,11 +54,11 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None
     print("\n".join(line.rstrip() for line in captured.get().splitlines()))
 
 
-def print_result(result: Result) -> None:
+def print_result(result: Result, has_waves: bool) -> None:
     from obp_core.model.objectives import OBJECTIVE
 
     say(f"{result}\n")
-    if waves := result.statistics.get("waves"):
+    if has_waves and (waves := result.statistics.get("waves")):
         _print_waves(waves)
     batches = result.solution.batches
     is_timed = OBJECTIVE[result.solution.objective].is_timed

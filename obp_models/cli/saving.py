@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import obp_models as obp
 from obp_core.model.errors import InputError
+from obp_core.runs.signals import INTERRUPTS
 from obp_models.cli import options as shared
 from obp_models.cli.options import OUTPUT, option
 from obp_models.cli.output import print_result
@@ -44,11 +45,12 @@ class Output:
         """Print and save the plan. Either is done even if the other fails."""
         from obp_core.formats.solution_json import result_json
 
+        INTERRUPTS.defer()
         try:
             if self.as_json:
                 print(result_json(result), end="")
             else:
-                print_result(result)
+                print_result(result, has_waves=bool(instance.wave_of))
         finally:
             failures = self.save(instance, result)
             if failures:

@@ -28,6 +28,7 @@ from obp_models.harness.execution.folder import (
     RESULTS,
     VERSION,
     make_folder,
+    noting_releases,
     read_folder,
     save_plan,
 )
@@ -232,4 +233,4 @@ def _perform(plan: _Plan, jobs: Jobs, campaign: Campaign) -> Comparison:
 
 def _scored(plan: _Plan, outcomes: Mapping[str, Outcome]) -> Comparison:
     rows = (row for case in plan.cases for row in Evidence(case, outcomes).rows())
-    return Comparison(tuple(rows), plan.settings, plan.target_gap)
+    return Comparison(tuple(rows), noting_releases(plan.settings, outcomes), plan.target_gap)

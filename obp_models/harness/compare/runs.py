@@ -13,6 +13,7 @@ from typing import Any
 import msgspec
 import numpy as np
 
+from obp_core.formats.json_values import json_entries
 from obp_core.generators.instances import generate
 from obp_core.model.errors import ObpError
 from obp_core.model.objectives import OBJECTIVE
@@ -39,6 +40,7 @@ class Found(msgspec.Struct):
     trace: list[tuple[float, float]]
     """The time and value of each better plan."""
     batches: list[tuple[str, ...]]
+    statistics: dict[str, Any] = {}
 
 
 @dataclass(frozen=True)
@@ -83,9 +85,8 @@ class MethodRun(Job):
         first_seen.setdefault(result.objective, result.runtime)
         trace = sorted((at, value) for value, at in first_seen.items() if value is not None)
         batches = [batch.orders for batch in result.solution.batches]
-        return Found(
-            result.status, result.objective, result.lower_bound, result.runtime, trace, batches
-        )
+        figures = result.status, result.objective, result.lower_bound, result.runtime
+        return Found(*figures, trace, batches, json_entries(result.statistics, "statistics"))
 
 
 @dataclass(frozen=True)

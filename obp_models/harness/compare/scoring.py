@@ -51,6 +51,7 @@ class Row:
     error: str | None = None
     trace: tuple[tuple[float, float], ...] = field(default=(), repr=False)
     batches: tuple[tuple[str, ...], ...] = field(default=(), repr=False)
+    statistics: Mapping[str, Any] = field(default_factory=dict, repr=False, hash=False)
 
 
 class Claim(NamedTuple):
@@ -135,6 +136,7 @@ class Evidence:
             contradiction="; ".join(dict.fromkeys(self._contradictions(plan))) or None,
             trace=tuple(found.trace),
             batches=tuple(found.batches),
+            statistics=found.statistics,
             **shared,
         )
 

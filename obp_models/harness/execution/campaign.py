@@ -3,16 +3,22 @@
 import logging
 import tempfile
 import time
+from collections import Counter
 from collections.abc import Callable, Iterable
 from contextlib import ExitStack, closing
+from itertools import product
 from pathlib import Path
 from typing import Any, NamedTuple
+
+from msgspec.structs import replace
 
 from obp_core.formats.files import FilePath
 from obp_core.model.checks import whole
 from obp_core.model.errors import InputError
 from obp_core.runs.budget import all_cores
+from obp_core.runs.signals import unwinding_on_sigterm
 from obp_models.harness.execution.cluster import Cluster
+from obp_models.harness.execution.compatibility import RELEASES
 from obp_models.harness.execution.folder import Journal
 from obp_models.harness.execution.jobs import Job
 from obp_models.harness.execution.payloads import Sources
@@ -64,6 +70,7 @@ class Campaign:
     ) -> None:
         self._retry_failed, self._on_progress = retry_failed, on_progress
         with ExitStack() as stack:
+            stack.enter_context(unwinding_on_sigterm())
             self._executor: Pool | Cluster = workers.start()
             stack.callback(self._executor.close)
             if out is None:
@@ -78,10 +85,15 @@ class Campaign:
     ) -> None:
         """Perform the jobs that are due. `save_so_far` is called now and then, and on Ctrl-C."""
         distinct = {job.key: job for job in jobs}
-        due = [job for job in distinct.values() if self._is_due(job)]
+        self._adopt_from_earlier_releases(distinct.values())
+        due = [job for job in distinct.values() if self._is_due(job.key)]
         total, kept = len(distinct), len(distinct) - len(due)
+        releases = Counter(self.outcomes[key].release for key in distinct if not self._is_due(key))
         if kept:
             logger.info("%s holds %d of the %d %s already.", self.folder, kept, total, stage)
+        for release in filter(None, releases):
+            message = "%d of the %s are from obp %s. A new folder would repeat them."
+            logger.warning(message, releases[release], stage, release)
         if not due:
             return
         report = self._on_progress or (lambda progress: None)
@@ -102,8 +114,14 @@ class Campaign:
             save_so_far()
             raise
 
-    def _is_due(self, job: Job) -> bool:
-        outcome = self.outcomes.get(job.key)
+    def _adopt_from_earlier_releases(self, jobs: Iterable[Job]) -> None:
+        """Save under today's keys what an earlier release has saved under its own."""
+        for job, (release, code) in product(jobs, RELEASES.items()):
+            if job.key not in self.outcomes and (old := self.outcomes.get(job.key_under(code))):
+                self._journal.add(replace(old, key=job.key, release=release))
+
+    def _is_due(self, key: str) -> bool:
+        outcome = self.outcomes.get(key)
         if outcome is None or outcome.was_killed:
             return True
         return self._retry_failed and outcome.error is not None

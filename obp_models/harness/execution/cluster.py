@@ -1,4 +1,4 @@
-"""The same jobs on a Dask cluster.
+"""Performs jobs on a Dask cluster.
 
 Each Dask thread hands its jobs to a `Worker` of its own, so crashes and hangs end as they do
 locally. A job carries its instance and the user's modules; no file is shared.
@@ -6,12 +6,10 @@ locally. A job carries its instance and the user's modules; no file is shared.
 
 import contextlib
 import logging
-import secrets
-import tempfile
 import threading
+import time
 from collections.abc import Iterator, Sequence
 from itertools import islice
-from pathlib import Path
 from typing import Any
 
 from obp_core.model.errors import InputError, ObpError
@@ -22,6 +20,7 @@ from obp_models.harness.execution.pool import Worker
 logger = logging.getLogger("obp")
 
 _CONNECT_SECONDS = 10
+_WATCH_SECONDS = 1.0
 _JOBS_PER_THREAD = 3  # sent ahead, so that no thread waits for us
 
 
@@ -30,7 +29,10 @@ class Cluster:
         try:
             import distributed
         except ImportError:
-            raise InputError("--scheduler needs Dask; install obp's extra `cluster`") from None
+            raise InputError(
+                "--scheduler needs Dask; install it with: python -m pip install "
+                '"obp-models[cluster]"'
+            ) from None
         if not address.strip():  # Dask would start a cluster of its own
             raise InputError("--scheduler needs an address, such as tcp://127.0.0.1:8786")
         try:
@@ -38,10 +40,10 @@ class Cluster:
         except (OSError, ValueError, RuntimeError, AssertionError) as error:
             raise InputError(f"no Dask scheduler answers at {address}: {error}") from None
         self._client, self._address = client, address
-        self._order = (secrets.token_hex(8), own_fingerprint(), dict(sources))
+        self._context = (client.id, own_fingerprint(), dict(sources))
 
     def perform(self, jobs: Sequence[Job]) -> Iterator[Outcome]:
-        """The outcomes, as they come. Dask repeats a job whose worker is lost."""
+        """Yield each outcome as it arrives. Dask repeats a job whose worker is lost."""
         import distributed
 
         waiting, sent = iter(jobs), dict[Any, Job]()
@@ -50,7 +52,7 @@ class Cluster:
         def send_more() -> None:
             room = _JOBS_PER_THREAD * max(sum(self._client.nthreads().values()), 1) - len(sent)
             for job in islice(waiting, max(room, 0)):
-                future = self._client.submit(_perform, job, *self._order, pure=False)
+                future = self._client.submit(_perform, job, *self._context, pure=False)
                 sent[future] = job
                 arrivals.add(future)
 
@@ -74,43 +76,34 @@ class Cluster:
             ) from None
 
     def close(self) -> None:
-        with contextlib.suppress(Exception):  # the cluster may be gone
-            if self._client.status == "running":
-                self._client.run(_dismiss, self._order[0], on_error="ignore")
         self._client.close()
 
 
-class _Guest:
-    """A `Worker` that finds the modules of one client."""
-
-    def __init__(self, client: str, sources: Sources) -> None:
-        self.client, self.folder = client, tempfile.TemporaryDirectory(prefix="obp-")
-        for path, source in sources.items():
-            file = Path(self.folder.name, path)
-            file.parent.mkdir(parents=True, exist_ok=True)
-            file.write_bytes(source)
-        self.worker = Worker([self.folder.name])
-
-    def close(self) -> None:
-        self.worker.close()
-        self.folder.cleanup()
-
-
-_GUESTS: dict[int, _Guest] = {}  # on a Dask worker, by thread
+_WORKERS: dict[tuple[str, int], Worker] = {}  # on a Dask worker, by client and thread
 
 
 def _perform(job: Job, client: str, fingerprint: str, sources: Sources) -> Outcome:
+    import distributed
+
     if fingerprint != own_fingerprint():
         raise InputError("a worker of the cluster has another version of obp; install this one")
-    guest = _GUESTS.get(threading.get_ident())
-    if guest is None or guest.client != client:
-        if guest is not None:
-            guest.close()
-        guest = _GUESTS[threading.get_ident()] = _Guest(client, sources)
-    return guest.worker.perform(job)
+    owner = client, threading.get_ident()
+    if (worker := _WORKERS.get(owner)) is None:
+        link = distributed.get_client()
+        worker = _WORKERS[owner] = Worker(sources)
+        threading.Thread(target=_close_after_client, args=(link, owner), daemon=True).start()
+    return worker.perform(job)
 
 
-def _dismiss(client: str) -> None:
-    for guest in list(_GUESTS.values()):
-        if guest.client == client:
-            guest.close()
+def _close_after_client(link: Any, owner: tuple[str, int]) -> None:
+    """Close a worker once its client has left. We ask the scheduler: a killed client cannot say."""
+    while link.status in ("running", "connecting"):
+        time.sleep(_WATCH_SECONDS)
+        with contextlib.suppress(Exception):  # a busy scheduler is asked again
+            if not link.run_on_scheduler(_is_connected, owner[0]):
+                break
+    _WORKERS.pop(owner).close()
+
+
+def _is_connected(client: str, dask_scheduler: Any) -> bool:
+    return client in dask_scheduler.clients

@@ -3,14 +3,14 @@
 import contextlib
 import os
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import BinaryIO
 
 import msgspec
 
 from obp_core.formats.documents import Document, decode, encode, save
-from obp_core.formats.files import FilePath, read_text
+from obp_core.formats.files import FilePath, check_writable, read_text
 from obp_core.model.errors import InputError, located
 from obp_models.harness.execution.jobs import Outcome
 
@@ -27,13 +27,11 @@ class Journal:
 
     def __init__(self, folder: Path) -> None:
         self.path = folder / JOURNAL
-        if not self.path.exists():
-            _refuse_to_overwrite(folder)
-        make_folder(folder)
-        try:
+        with _writing(folder):
+            if not self.path.exists():
+                _refuse_to_overwrite(folder)
+            _check_writable(make_folder(folder))
             self._file = self.path.open("a+b", buffering=0)
-        except OSError as error:
-            raise InputError(f"{folder}: cannot be written: {error.strerror}") from None
         try:
             _lock(self._file, folder)
             self._file.seek(0)
@@ -54,19 +52,15 @@ class Journal:
         self._file.close()
 
     def _append(self, line: bytes) -> None:
-        try:
+        with _writing(self.path):
             while line:
                 line = line[self._file.write(line) :]
             os.fsync(self._file.fileno())
-        except OSError as error:
-            raise InputError(f"{self.path}: cannot be written: {error.strerror}") from None
 
 
 def make_folder(path: FilePath) -> Path:
-    try:
+    with _writing(path):
         Path(path).mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"{path}: cannot be written: {error.strerror}") from None
     return Path(path)
 
 
@@ -96,6 +90,12 @@ def read_folder(
         raise InputError(f"{journal}: cannot be read: {error.strerror}") from None
 
 
+def noting_releases(settings: Mapping[str, str], outcomes: Mapping[str, Outcome]) -> dict[str, str]:
+    """The settings for a report, with the earlier releases that some outcomes come from."""
+    releases = sorted({f"obp {kept.release}" for kept in outcomes.values() if kept.release})
+    return {**settings, **({"some runs kept from": ", ".join(releases)} if releases else {})}
+
+
 def _outcomes(content: bytes, path: Path) -> dict[str, Outcome]:
     header, *lines = content.split(b"\n")
     if not (header.strip() == _HEADER.strip() if lines else _HEADER.startswith(header)):
@@ -108,6 +108,22 @@ def _outcomes(content: bytes, path: Path) -> dict[str, Outcome]:
             outcome = msgspec.json.decode(line, type=Outcome)
             outcomes[outcome.key] = outcome
     return outcomes
+
+
+@contextlib.contextmanager
+def _writing(path: FilePath) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written: {error.strerror}") from None
+
+
+def _check_writable(folder: Path) -> None:
+    """Refuse before the runs a folder in which the report could not be written after them."""
+    for name in _DERIVED:
+        check_writable(folder / name)
+    if (folder / PLOTS).exists():
+        check_writable(make_folder(folder / PLOTS) / "plot.svg")
 
 
 def _refuse_to_overwrite(folder: Path) -> None:

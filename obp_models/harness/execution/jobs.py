@@ -41,7 +41,10 @@ class Job(ABC):
     @cached_property
     def key(self) -> str:
         """A hash of the job and of obp's code, under which its outcome is saved."""
-        described = (own_fingerprint(), type(self).__name__, self)
+        return self.key_under(own_fingerprint())
+
+    def key_under(self, code_fingerprint: str) -> str:
+        described = (code_fingerprint, type(self).__name__, self)
         return digest(
             msgspec.json.encode(described, enc_hook=lambda p: p.fingerprint, order="sorted")
         )
@@ -65,3 +68,5 @@ class Outcome(msgspec.Struct, frozen=True, omit_defaults=True):
     was_killed: bool = False
     """Its process was ended from outside, so the job deserves another try."""
     warnings: tuple[str, ...] = ()
+    release: str | None = None
+    """The earlier release of obp that performed the job, if it was not this code."""

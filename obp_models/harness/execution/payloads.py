@@ -20,6 +20,7 @@ import msgspec
 
 from obp_core.model.errors import InputError
 from obp_core.model.instance import Instance
+from obp_models.harness.execution.compatibility import stable_fields, stable_pickle
 
 _OURS = ("obp_core", "heuristics", "obp_models")
 
@@ -50,7 +51,7 @@ def own_fingerprint() -> str:
 
 
 def pack_instance(instance: Instance) -> Payload:
-    return Payload(pickle.dumps(instance), digest(msgspec.json.encode(instance)))
+    return Payload(pickle.dumps(instance), digest(msgspec.json.encode(stable_fields(instance))))
 
 
 def pack_code(value: Any, home: str | None) -> tuple[Payload, Sources]:
@@ -73,7 +74,7 @@ def pack_code(value: Any, home: str | None) -> tuple[Payload, Sources]:
     sources = _sources([*pickler.modules, home or ""])
     home_file = _file_of(home) if home and _is_importable(home) else None
     code = [*(sources[path] for path in sorted(sources)), *map(Path.read_bytes, home_file or ())]
-    return Payload(stream.getvalue(), digest(stream.getvalue(), *code)), sources
+    return Payload(stream.getvalue(), digest(stable_pickle(stream.getvalue()), *code)), sources
 
 
 class _NotingPickler(cloudpickle.Pickler):  # type: ignore[misc]

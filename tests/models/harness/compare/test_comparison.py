@@ -2,9 +2,11 @@ import csv
 import os
 import shutil
 import sys
+import threading
 import time
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 import obp_models as obp
@@ -138,6 +140,20 @@ def test_runs_that_go_wrong_become_rows_and_the_rest_go_on(monkeypatch):
     for row, cause in zip(failed, causes, strict=True):
         assert row.status == "failed" and row.objective is None and cause in row.error
     assert (sound.status, sound.gap_to_best, sound.lower_bound) == ("feasible", 0, None)
+
+
+def test_any_statistic_is_saved_or_dropped_with_a_warning(tmp_path, without_reports, caplog):
+    def noting(problem, run):
+        run.statistics.update(bound=np.float64(1.5), counts=np.arange(2), huge=10**30)
+        run.statistics.update(name="a\udc80", none=float("nan"), lock=threading.Lock())
+        run.prove(np.float32(2))
+        return [[order] for order in range(problem.size)]
+
+    comparison = obp.compare(EXAMPLE, noting, workers=1, out=tmp_path)
+    saved = {"bound": 1.5, "counts": [0, 1], "huge": 10**30, "name": "a?", "none": None}
+    assert [(row.statistics, row.own_bound) for row in comparison.rows] == [(saved, 2)]
+    assert "'lock' of the statistics is not saved" in caplog.text
+    assert obp.read_comparison(tmp_path) == comparison
 
 
 def test_compiling_is_neither_timed_nor_taken_for_a_hang(monkeypatch):

@@ -1,0 +1,70 @@
+"""Ctrl-C and SIGTERM, which schedulers and containers send.
+
+Signals belong to the program. So only the `obp` command keeps handlers of its own, and a handler
+that someone else has installed, or a signal that they ignore, is never replaced.
+"""
+
+import signal
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+
+class _Interrupts:
+    """The handler of the `obp` command, which raises KeyboardInterrupt for both signals.
+
+    While a finished run's plan is routed and saved, the first signal is only noted.
+    """
+
+    def __init__(self) -> None:
+        self._is_deferring = self._is_pending = False
+
+    def install(self) -> None:
+        for number in (signal.SIGINT, signal.SIGTERM):
+            if signal.getsignal(number) in (signal.SIG_DFL, signal.default_int_handler):
+                signal.signal(number, self._handle)
+
+    def defer(self) -> None:
+        self._is_deferring |= _in_main_thread()
+
+    def resume(self) -> None:
+        """Stop deferring, and raise KeyboardInterrupt if a signal has come meanwhile."""
+        if _in_main_thread():
+            self._is_deferring = False
+            if self._is_pending:
+                self._handle()
+
+    def _handle(self, *_: object) -> None:
+        self._is_pending = self._is_deferring and not self._is_pending
+        if not self._is_pending:
+            self._is_deferring = True  # `timeout`, for one, sends its signal twice
+            raise KeyboardInterrupt
+
+
+INTERRUPTS = _Interrupts()
+
+
+@contextmanager
+def unwinding_on_sigterm() -> Iterator[None]:
+    """Where SIGTERM would end the program at once, first leave this block as after Ctrl-C."""
+    if not _in_main_thread() or signal.getsignal(signal.SIGTERM) != signal.SIG_DFL:
+        yield
+        return
+
+    def unwind(*_: object) -> None:
+        signal.signal(signal.SIGTERM, signal.SIG_IGN)
+        raise KeyboardInterrupt
+
+    signal.signal(signal.SIGTERM, unwind)
+    try:
+        yield
+    finally:
+        was_received = signal.getsignal(signal.SIGTERM) == signal.SIG_IGN
+        if was_received or signal.getsignal(signal.SIGTERM) is unwind:
+            signal.signal(signal.SIGTERM, signal.SIG_DFL)
+        if was_received:
+            signal.raise_signal(signal.SIGTERM)
+
+
+def _in_main_thread() -> bool:
+    return threading.current_thread() is threading.main_thread()
