@@ -65,7 +65,7 @@ class StudyRow:
 
     @property
     def kind(self) -> Formulation:
-        return FORMULATION[self.formulation]
+        return FORMULATION.get(self.formulation, Formulation({}))
 
     @property
     def reached(self) -> float | None:
