@@ -6,7 +6,8 @@ from itertools import combinations, pairwise, permutations
 
 import networkx as nx
 
-from obp_core.routing.plain import plain_length, visits_of
+from obp_core.routing.plain import plain_length
+from obp_core.routing.visits import visits_of
 
 
 def aisle_graph(warehouse, extra_points=()):

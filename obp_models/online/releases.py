@@ -5,7 +5,7 @@ import os
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
-from obp_core.formats.arrivals import read_arrivals
+from obp_core.formats.benchmarks.arrivals import read_arrivals
 from obp_core.formats.files import FilePath
 from obp_core.generators.arrivals import poisson_arrivals
 from obp_core.model.errors import InputError, located

@@ -20,10 +20,9 @@ from obp_core.runs.record import OPTIMALITY_TOLERANCE
 from obp_core.runs.run import Run
 from obp_core.runs.supervisor import supervise
 from obp_core.verification.verify import verify
-from obp_models.api.answer import versions
+from obp_models.api.answer import recordable, versions
 from obp_models.api.methods import MethodFunction, find_method
 from obp_models.api.params import bind
-from obp_models.api.solving import recordable
 from obp_models.online.dispatcher import HORIZON, Dispatcher
 from obp_models.online.events import departures
 from obp_models.online.hindsight import Hindsight

@@ -112,7 +112,6 @@ def _promising_columns(relaxation: Relaxation, run: Run) -> Columns:
 def _master_named(name: str) -> Master:
     if name == "highs":
         return HighsMaster()
-    import obp_models.milp  # noqa: F401  It imports Pyomo the quick way.
     from obp_models.columns.pyomo_master import PyomoMaster
 
     return PyomoMaster()

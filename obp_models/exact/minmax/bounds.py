@@ -41,7 +41,8 @@ def minmax_bounds(problem: Problem, time_limit: float | None = 10.0) -> dict[str
 
 
 def _assignment_lp(problem: MinMaxProblem, run: Run) -> float | None:
-    from obp_models.milp.specification import OutOfTime, relax  # imports Pyomo
+    from obp_models.milp.solving import relax  # these import Pyomo
+    from obp_models.milp.specification import OutOfTime
 
     try:
         model = specification_for(problem, "strengthened").build(lambda: run.done)
