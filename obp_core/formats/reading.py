@@ -34,11 +34,9 @@ def read(path: FilePath, **options: Any) -> Instance:
 
 
 @collector_paused()
-def read_instance(
-    path: FilePath, options: ReadOptions, objective: str = "distance", needs_limit: bool = True
-) -> Instance:
+def read_instance(path: FilePath, options: ReadOptions, objective: str = "distance") -> Instance:
     """Read the file for an objective. A wave needs no cart, as it brings a limit of its own."""
-    needs_limit &= not (objective in OBJECTIVE and OBJECTIVE[objective].is_wave)
+    needs_limit = not (objective in OBJECTIVE and OBJECTIVE[objective].is_wave)
     with located(path):
         content = _content(Path(path), options)
         if isinstance(content, Export):

@@ -7,7 +7,8 @@ from obp_core.model.instance import Instance
 from obp_core.model.objectives import OBJECTIVE, as_wave
 from obp_core.model.result import Result
 from obp_core.model.waves import waves_of
-from obp_core.routing.plain import plain_length, visits_of
+from obp_core.routing.plain import plain_length
+from obp_core.routing.visits import visits_of
 from obp_core.runs.problem import Problem
 
 _MEASURES = {
