@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable
 from contextlib import ExitStack, closing
 from itertools import product
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from msgspec.structs import replace
 
@@ -125,10 +125,3 @@ class Campaign:
         if outcome is None or outcome.was_killed:
             return True
         return self._retry_failed and outcome.error is not None
-
-
-Advance = StageProgress  # former names, until study/ has moved
-
-
-def warn_of(what: str, runs: Any) -> None:
-    runs.warn(what)

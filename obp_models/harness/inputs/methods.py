@@ -82,7 +82,3 @@ def _home(method: MethodOrName) -> str | None:
 
 def _unwrapped(function: MethodFunction) -> MethodFunction:
     return function.func if isinstance(function, functools.partial) else function
-
-
-Entrant = MethodOrName
-enter = pack_methods  # former names, until study/ has moved

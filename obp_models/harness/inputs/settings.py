@@ -70,8 +70,8 @@ def checked(samples: Sequence[Sample], setting: Mapping[str, Any]) -> dict[str, 
 
 def described(options: Mapping[str, Any]) -> dict[str, str]:
     """The settings as a report lists them."""
-    used = {name: versions()[name] for name in ("python", "obp")}
-    used |= {name: version_of(name) for name in ("highspy", "numba", "pyomo", "scipy")}
+    packages = ("obp", "highspy", "numba", "pyomo", "scipy")
+    used = {"python": versions()["python"], **{name: version_of(name) for name in packages}}
     listed = {**options, "versions": [f"{name} {version}" for name, version in used.items()]}
     return {
         name.replace("_", " "): _text(value)

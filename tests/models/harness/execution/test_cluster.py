@@ -9,10 +9,12 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+import psutil
 import pytest
 
 import obp_models as obp
 from tests.oracles import length_of
+from tests.processes import running, wait_until
 from tests.samples import random_instance
 
 pytest.importorskip("distributed")
@@ -92,6 +94,28 @@ def test_no_run_is_lost_or_doubled_when_a_worker_is_killed_midway(cluster, tmp_p
     for row in comparison.rows:
         alone = (length_of(instances[row.instance], [order], "traversal") for order in range(7))
         assert row.objective == pytest.approx(sum(alone)) and row.bound_source == "root bound"
+
+
+def test_a_killed_client_leaves_no_process_or_folder_on_the_cluster(cluster, tmp_path):
+    (address, workers), note = cluster, tmp_path / "note"
+    (tmp_path / "far_method.py").write_text(METHOD.format(note=str(note)))
+    (tmp_path / "far_part.py").write_text("def alone(n): return [[k] for k in range(n)]")
+    obp.write_instance(random_instance(0), tmp_path / "one.json")
+    command = [sys.executable, "-m", "obp_models", "compare", "one.json", "--out", "out"]
+    command += ["--methods", "far_method:go", "--seeds", "4", "--time-limit", "500"]
+    with subprocess.Popen([*command, "--scheduler", address], cwd=tmp_path) as client:
+        awaited(note, tuple("0123456789"))
+        children = [child for w in workers for child in psutil.Process(w.pid).children()]
+        assert children and list(tmp_path.glob("far away/obp-*"))
+        client.kill()
+    wait_until(lambda: not running(children) and not list(tmp_path.glob("far away/obp-*")))
+    assert [worker.poll() for worker in workers] == [None, None]
+
+
+def test_without_dask_the_message_gives_the_command(monkeypatch):
+    monkeypatch.setitem(sys.modules, "distributed", None)
+    with pytest.raises(obp.InputError, match=r'python -m pip install "obp-models\[cluster\]"'):
+        obp.compare(random_instance(0), "fcfs", scheduler=" ")
 
 
 def test_an_empty_address_starts_no_cluster():
