@@ -4,28 +4,28 @@ import subprocess
 import sys
 
 PROGRAM = """
-import signal, sys, threading
+import signal, sys
 from concurrent.futures import ThreadPoolExecutor
 import obp_models as obp
 
+PYOMO_MASTER = {"method": "column-generation", "params": {"master": "pyomo"}}
 CALLS = [
     {"method": "milp"},
+    {"method": "milp", "formulation": "corrected"},
     {"method": "ilst", "iterations": 5},
     {"method": "auto"},
-    {"method": "column-generation", "params": {"master": "pyomo"}},
     {"method": "exact", "objective": "minmax", "pickers": 3},
+    *[PYOMO_MASTER] * 3,
 ]
-start = threading.Barrier(len(CALLS))
-sys.setswitchinterval(1e-4)
+instance, streams = obp.generate("henn", 6, capacity=40, seed=1), (sys.stdout, sys.stderr)
 
 def solve(options):
-    start.wait()
-    instance = obp.generate("henn", 6, capacity=30, seed=1)
     return obp.solve(instance, time_limit=100, threads=1, **options).objective
 
-with ThreadPoolExecutor(len(CALLS)) as threads:
+with ThreadPoolExecutor(len(CALLS) + 2) as threads:
+    names = threads.map(obp.__getattr__, ["build_model", "minmax_bounds"])
     together = list(threads.map(solve, CALLS))
-start = threading.Barrier(1)
+assert all(names) and streams == (sys.stdout, sys.stderr)
 assert together == list(map(solve, CALLS))
 assert signal.getsignal(signal.SIGTERM) == signal.SIG_DFL
 assert None not in sys.modules.values()

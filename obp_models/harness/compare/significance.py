@@ -12,6 +12,7 @@ from statistics import fmean
 import numpy as np
 from numpy.typing import NDArray
 
+from obp_core.runs.imports import IMPORT_LOCK
 from obp_models.harness.compare.scoring import Row
 from obp_models.harness.output.tables import Table, grouped, shown
 
@@ -98,7 +99,8 @@ def _gaps(runs: Sequence[Row], methods: Sequence[str]) -> list[float]:
 
 
 def _tested(routing: str, methods: list[str], gaps: NDArray[np.float64]) -> Significance:
-    from scipy import stats  # slow to import
+    with IMPORT_LOCK:
+        from scipy import stats  # slow to import
 
     ranks = stats.rankdata(gaps, axis=1).mean(axis=0)
     statistic = p_value = None
