@@ -13,6 +13,8 @@ import importlib
 import logging
 from pathlib import Path
 
+from obp_core.runs.imports import IMPORT_LOCK
+
 _HOMES = {
     alias.name: statement.module
     for statement in ast.parse(Path(__file__).with_suffix(".pyi").read_bytes()).body
@@ -26,7 +28,8 @@ logging.getLogger("obp").addHandler(logging.NullHandler())
 def __getattr__(name: str) -> object:
     if name not in _HOMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    globals()[name] = getattr(importlib.import_module(_HOMES[name]), name)
+    with IMPORT_LOCK:
+        globals()[name] = getattr(importlib.import_module(_HOMES[name]), name)
     return globals()[name]
 
 

@@ -7,11 +7,13 @@ from __future__ import annotations
 
 import importlib
 from collections.abc import Callable
+from contextlib import nullcontext
 from dataclasses import dataclass
 from typing import Any
 
 from obp_core.model.errors import InputError, unknown
 from obp_core.routing.policies import POLICIES
+from obp_core.runs.imports import IMPORT_LOCK
 
 MethodFunction = Callable[..., Any]
 """`function(problem, run, **params)`. It returns its batches, or offers them to the run."""
@@ -135,7 +137,8 @@ def find_method(method: str | MethodFunction, objective: str, routing: str | Non
 def import_function(path: str) -> MethodFunction:
     module, _, name = path.partition(":")
     try:
-        function = getattr(importlib.import_module(module), name)
+        with IMPORT_LOCK if module.startswith(("heuristics.", "obp_models.")) else nullcontext():
+            function = getattr(importlib.import_module(module), name)
     except Exception as error:  # a user's module can fail in any way
         raise InputError(f"cannot load the method {path!r}: {error}") from error
     if not callable(function):

@@ -6,6 +6,7 @@ from typing import Literal
 import numpy as np
 
 from heuristics.distance.search import search
+from obp_core.runs.imports import IMPORT_LOCK
 from obp_core.runs.problem import Problem
 from obp_core.runs.run import Run
 from obp_models.columns.master import HighsMaster, Master
@@ -112,6 +113,7 @@ def _promising_columns(relaxation: Relaxation, run: Run) -> Columns:
 def _master_named(name: str) -> Master:
     if name == "highs":
         return HighsMaster()
-    from obp_models.columns.pyomo_master import PyomoMaster
+    with IMPORT_LOCK:
+        from obp_models.columns.pyomo_master import PyomoMaster
 
     return PyomoMaster()

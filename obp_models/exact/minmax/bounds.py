@@ -6,6 +6,7 @@ from functools import partial
 from heuristics.minmax.search import search
 from obp_core.model.errors import InputError
 from obp_core.runs.budget import run_briefly
+from obp_core.runs.imports import IMPORT_LOCK
 from obp_core.runs.problem import Problem
 from obp_core.runs.run import Run
 from obp_core.runs.timed import MinMaxProblem
@@ -41,8 +42,9 @@ def minmax_bounds(problem: Problem, time_limit: float | None = 10.0) -> dict[str
 
 
 def _assignment_lp(problem: MinMaxProblem, run: Run) -> float | None:
-    from obp_models.milp.solving import relax  # these import Pyomo
-    from obp_models.milp.specification import OutOfTime
+    with IMPORT_LOCK:
+        from obp_models.milp.solving import relax  # these import Pyomo
+        from obp_models.milp.specification import OutOfTime
 
     try:
         model = specification_for(problem, "strengthened").build(lambda: run.done)
