@@ -59,7 +59,7 @@ def read_layout(path: FilePath) -> Layout:
         slot_length = measures.pop("slot_length", None)
         slot_offset = measures.pop("slot_offset", 0.0)
         return Layout(
-            Warehouse(aisles, **measures),
+            Warehouse(aisles, cross_aisles=(), depot_links=(), **measures),
             None if slot_length is None else positive("slot_length", slot_length),
             slot_offset,
             Timing(**{key: _number(key, value) for key, value in timing.items()}),

@@ -8,7 +8,7 @@ These parts of Numba are private or undocumented. Each has a test in tests/core/
 - `_nrt=False` turns reference counting off.
 - `no_cpython_wrapper` and `no_cfunc_wrapper` skip the compilation of unused entry points.
 - `get_call_template` is wrapped, so that constant arguments share one compiled copy.
-- `types.ExternalFunction` calls a function by its symbol.
+- `get_compile_result` and `CompileResultWAP` give a function's address, in `linking.py`.
 - `config.CACHE_DIR` is set while a function is decorated.
 """
 
@@ -16,7 +16,6 @@ import logging
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
-import llvmlite.binding
 import numba
 import numpy as np
 
@@ -37,7 +36,6 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 logger = logging.getLogger("obp")
 
-_LINKED: dict[str, Any] = {}  # keeps the code behind each symbol alive
 _COMMON = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
@@ -62,23 +60,18 @@ def approximate(function: Function) -> Function:
     return _jit(function, no_cpython_wrapper=True, fastmath=True)
 
 
-def linked(function: Callable[..., Any], signature: Any) -> Any:
-    """Compile a large function once, for kernels to call by its symbol.
+def linked(function: Function) -> Function:
+    """Compile a large function once, on first use, for kernels to call by its address.
 
-    Numba would copy it into every caller and optimise each copy, at half a second apiece.
+    Numba would copy it into every caller and optimise each copy, at half a second apiece. See
+    `linking.py` for the address and the call.
     """
     with caching(function) as is_cached:
-        compiled = numba.cfunc(signature, cache=is_cached, _nrt=False, error_model="numpy")(
-            function
-        )
-    symbol = f"{function.__module__}.{function.__name__}"
-    _LINKED[symbol] = compiled
-    llvmlite.binding.add_symbol(symbol, compiled.address)
-    return numba.types.ExternalFunction(symbol, signature)
+        return _jit(function, cache=is_cached, no_cpython_wrapper=True, no_cfunc_wrapper=False)
 
 
 def _jit(function: Function, **options: bool) -> Function:
-    dispatcher = numba.njit(**_COMMON, **options)(function)
+    dispatcher = numba.njit(**_COMMON | options)(function)
     resolve = dispatcher.get_call_template
     # Otherwise each constant argument, such as -1, would get a compiled copy of its own.
     dispatcher.get_call_template = lambda args, kws: resolve(

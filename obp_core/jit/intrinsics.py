@@ -77,15 +77,3 @@ def halted(_: Any, flag: Any) -> Any:
         return builder.icmp_unsigned("!=", byte, byte.type(0))
 
     return types.boolean(flag), emit
-
-
-@intrinsic
-def address(_: Any, array: Any) -> Any:
-    """A pointer to a contiguous array's data. It is indexed like the array and cheap to pass."""
-    if array.layout != "C":
-        return None
-
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return context.make_array(signature.args[0])(context, builder, args[0]).data
-
-    return types.CPointer(array.dtype)(array), emit

@@ -3,13 +3,12 @@
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 
 from obp_core.model.instance import Instance
-from obp_core.routing.policies import POLICY, Policy
-from obp_core.routing.visits import visits_of
+from obp_core.routing.policies import policy_for
+from obp_core.routing.subaisles import Floats, Ints, of_orders, places_of
 
-Floor = tuple[NDArray[np.int64], NDArray[np.float64]]
+Floor = tuple[Ints, Floats]
 """A lower bound for one part of the warehouse: the orders that bring a tour there, and for each
 the least that a tour with it walks there."""
 
@@ -17,48 +16,48 @@ _GRID_DECIMALS = 4
 
 
 def cross_aisle_floors(instance: Instance) -> list[Floor]:
-    """The floors of the stub, and of the cross aisles left and right of the depot."""
+    """The floors of the walk outside the aisles: what every tour walks, and its left and right.
+
+    That walk is at least d(l) + (r − l) + d(r), where l and r are the outermost x with picks and
+    d is the distance from the depot. d(l) − l grows as l moves left, and d(r) + r as r moves right.
+    """
     warehouse = instance.warehouse
-    xs = [[warehouse.x_of[line.aisle] for line in order.lines] for order in instance.orders]
+    orders, xs, _ = places_of(warehouse, instance.orders)
+    starts = orders.searchsorted(np.arange(len(instance.orders)))
+    x, way = np.array(list(warehouse.from_depot.items())).T
+    left, right = way - (x - x[0]), way + (x - x[0])
     parts = (
-        np.full(len(xs), warehouse.stub),
-        warehouse.depot_x - np.array([min(places) for places in xs]),
-        np.array([max(places) for places in xs]) - warehouse.depot_x,
+        np.full(len(starts), left[-1] + right[0]),
+        left[x.searchsorted(np.minimum.reduceat(xs, starts))] - left[-1],
+        right[x.searchsorted(np.maximum.reduceat(xs, starts))] - right[0],
     )
-    return [(np.flatnonzero(reach > 0), 2 * reach[reach > 0]) for reach in parts]
+    dust = 1e-13 * right[-1]
+    return [(np.flatnonzero(walked > dust), walked[walked > dust]) for walked in parts]
 
 
 def aisle_floors(instance: Instance, policy: str) -> list[Floor]:
-    """One floor per aisle with picks."""
-    floors: dict[float, dict[int, float]] = {}
-    for position, order in enumerate(instance.orders):
-        visits = visits_of(instance.warehouse, [order])
-        rightmost = max(visits)
-        for x, depths in visits.items():
-            walked = _least_walk(depths, instance.warehouse.length, POLICY[policy], x == rightmost)
-            floors.setdefault(x, {})[position] = walked
-    return [(np.array(list(at)), np.array(list(at.values()))) for at in floors.values()]
-
-
-def _least_walk(depths: list[float], length: float, policy: Policy, is_rightmost: bool) -> float:
-    """The least that any tour with these picks walks in their aisle."""
-    if policy.traverses_inner_aisles and not is_rightmost:
-        return length
-    front, back = policy.skipped(depths, length)
-    return min(2 * (front + (length - back)), length if policy.may_traverse else math.inf)
+    """One floor per subaisle with picks."""
+    picked, ways = of_orders(instance), policy_for(instance.warehouse, policy).ways
+    walked = np.min([getattr(picked, way) for way in ways], axis=0)
+    by_subaisle = np.argsort(picked.number, kind="stable")
+    groups = np.split(by_subaisle, np.bincount(picked.number).cumsum()[:-1])
+    return [(picked.tour[group], walked[group]) for group in groups]
 
 
 def length_step(instance: Instance) -> float:
-    """A step of which every tour's length is a multiple, or 0 if the data show none.
+    """A step of which every tour's length, and every bound on it, is a multiple. 0 if none shows.
 
     A tour crosses every line an even number of times, so its length is a whole combination of
-    twice the coordinates at which it can turn.
+    twice the coordinates at which it can turn. With links it may cross between aisles once.
     """
     warehouse = instance.warehouse
-    coordinates = {warehouse.length, warehouse.stub}
-    coordinates.update(aisle.x - warehouse.depot_x for aisle in warehouse.aisles)
-    coordinates.update(line.depth for order in instance.orders for line in order.lines)
-    scaled = np.array(list(coordinates)) * 2 * 10**_GRID_DECIMALS
+    depths = {line.depth for order in instance.orders for line in order.lines}
+    pieces = [2 * depth for depth in depths.union(warehouse.cross_aisle_depths)]
+    if warehouse.depot_links:
+        pieces += [*warehouse.depot_links, *(a.x - warehouse.aisles[0].x for a in warehouse.aisles)]
+    else:
+        pieces += [2 * warehouse.stub, *(2 * (a.x - warehouse.depot_x) for a in warehouse.aisles)]
+    scaled = np.array(pieces) * 10**_GRID_DECIMALS
     if np.abs(scaled - scaled.round()).max() > 1e-7:
         return 0.0
     return float(math.gcd(*(round(value) for value in scaled)) / 10**_GRID_DECIMALS)

@@ -12,9 +12,9 @@ import numpy as np
 
 from obp_core.model.instance import Instance
 from obp_core.model.solution import Solution
-from obp_core.routing.batches import route_batch
+from obp_core.routing.batches import route_batches
 from obp_core.routing.floors import length_step
-from obp_core.routing.policies import policy_named
+from obp_core.routing.policies import policy_for, policy_named
 
 if TYPE_CHECKING:
     from obp_core.jit.decorators import Floats
@@ -32,6 +32,7 @@ class Problem:
     def __init__(self, instance: Instance, routing: str = "traversal") -> None:
         self.instance = instance
         self.routing = policy_named(routing)
+        self.policy = policy_for(instance.warehouse, self.routing)
         self.size = len(instance.orders)
         limits = instance.limits
         # One column per limit. A cart without limits gets one that holds every order.
@@ -85,8 +86,7 @@ class Problem:
 
     def solution(self, plan: Plan) -> Solution:
         """The plan with its routes, computed without the kernels."""
-        batches = (route_batch(self.instance, batch, self.routing) for batch in plan)
-        return Solution(tuple(batches), self.routing)
+        return Solution(tuple(route_batches(self.instance, plan, self.routing)), self.routing)
 
     def fits(self, batch: Iterable[int]) -> bool:
         """Whether one cart holds these orders."""

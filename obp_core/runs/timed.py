@@ -18,7 +18,7 @@ from obp_core.model.errors import InputError, NoPlanError, some
 from obp_core.model.instance import Instance
 from obp_core.model.objectives import OBJECTIVE, timing_for
 from obp_core.model.solution import Solution, completions_of
-from obp_core.routing.batches import route_batch
+from obp_core.routing.batches import route_batches
 from obp_core.runs.problem import Plan, Problem
 
 if TYPE_CHECKING:
@@ -79,7 +79,7 @@ class TimedProblem(Problem):
         return first_free([0.0] * min(self.pickers, len(durations)), durations)
 
     def solution(self, plan: Plan) -> Solution:
-        routed = [route_batch(self.instance, batch, self.routing) for batch in plan]
+        routed = route_batches(self.instance, plan, self.routing)
         durations = [
             self.timing.duration(batch.distance, float(self.units[orders].sum()))
             for batch, orders in zip(routed, plan, strict=True)

@@ -3,12 +3,14 @@
 A failure here means that the installed Numba has changed that part.
 """
 
+from typing import NamedTuple
+
 import numba
 import numpy as np
 import pytest
 
-from obp_core.jit import cache, intrinsics
-from obp_core.jit.decorators import inner, kernel, linked
+from obp_core.jit import cache, intrinsics, linking
+from obp_core.jit.decorators import Floats, inner, kernel, linked
 
 
 @pytest.fixture(autouse=True)
@@ -56,11 +58,27 @@ def triple(number):
     return 3 * number
 
 
-def test_external_function_is_called_by_its_symbol():
-    by_symbol = linked(triple, numba.int64(numba.int64))
-    caller = numba.njit(lambda number: by_symbol(number))
-    assert caller(5) == 15
-    assert f"{__name__}.triple" in code_of(caller)
+class Prices(NamedTuple):
+    fee: float
+    count: int
+    each: Floats
+
+
+def bill(prices, amounts, discounts):
+    total = prices.fee
+    for item in range(prices.count):
+        total += prices.each[item] * amounts[item] - discounts[item]
+    return total
+
+
+def test_a_linked_function_is_called_by_its_address_and_reads_a_record():
+    record = linking.as_record(Prices(0.5, 2, np.array([3.0, 10.0])))
+    caller = numba.njit(lambda at, record, a, b: linking.call_at(at, record, a, b))
+    for _ in ("compiled", "loaded from the cache"):
+        function = linked(bill)
+        at = linking.address_of(function, Prices)
+        assert caller(at, record, np.array([2, 1], np.uint64), np.array([1, 0], np.uint64)) == 15.5
+    assert function.stats.cache_hits
 
 
 def test_cache_dir_is_read_while_decorating_and_then_put_back(tmp_path):
@@ -72,9 +90,5 @@ def test_cache_dir_is_read_while_decorating_and_then_put_back(tmp_path):
 
 
 def test_make_array_gives_intrinsics_the_data_of_an_array():
-    @numba.njit
-    def read(flag, values):
-        return intrinsics.halted(flag), intrinsics.address(values)[1]
-
-    assert read(np.array([True]), np.array([1.0, 2.5])) == (True, 2.5)
-    assert read(np.array([False]), np.array([1.0, 4.0])) == (False, 4.0)
+    read = numba.njit(lambda flag: intrinsics.halted(flag))
+    assert read(np.array([True])) and not read(np.array([False]))

@@ -40,6 +40,7 @@ def test_lengths_worked_out_on_paper():
         "largest-gap": 40 + 2 * 47 + 2 * 25,
         "combined": 40 + 2 * (10 + 25 + 8),
         "optimal": 40 + 2 * (10 + 25 + 8),
+        "aisle-by-aisle": 40 + 2 * (10 + 25 + 8),
     }
 
 
