@@ -1,6 +1,7 @@
 """The master LP as a Pyomo model, for study. It is built anew for every solve."""
 
 import math
+import threading
 from itertools import pairwise
 from typing import Any
 
@@ -11,6 +12,8 @@ from pyomo.contrib.solver.solvers.highs import Highs
 
 from obp_models.columns.master import Basis, LpSolution
 from obp_models.solvers.matrix import Matrix
+
+_SOLVING = threading.Lock()  # Pyomo redirects the process's output, which two threads would garble
 
 
 class PyomoMaster:
@@ -33,12 +36,13 @@ class PyomoMaster:
 
     def solve(self, seconds: float) -> LpSolution | None:
         self.model = model = self._build()
-        results = Highs().solve(
-            model,
-            time_limit=None if math.isinf(seconds) else seconds,
-            load_solutions=False,
-            raise_exception_on_nonoptimal_result=False,
-        )
+        with _SOLVING:
+            results = Highs().solve(
+                model,
+                time_limit=None if math.isinf(seconds) else seconds,
+                load_solutions=False,
+                raise_exception_on_nonoptimal_result=False,
+            )
         if results.termination_condition != TerminationCondition.convergenceCriteriaSatisfied:
             return None
         results.solution_loader.load_vars()

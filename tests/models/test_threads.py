@@ -34,4 +34,4 @@ assert None not in sys.modules.values()
 
 def test_the_first_solves_may_come_from_several_threads():
     done = subprocess.run([sys.executable, "-c", PROGRAM], capture_output=True, text=True)
-    assert done.returncode == 0, done.stderr
+    assert (done.returncode, done.stdout) == (0, ""), done.stderr
