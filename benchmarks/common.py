@@ -13,15 +13,31 @@ from statistics import fmean
 from typing import Any, NamedTuple
 
 import obp_models as obp
+from obp_models.data.sets import data_cache, is_cached
 
-DATA = Path(os.environ.get("OBP_DATA", ""))
-if not (DATA / "best_known.csv").is_file():
-    sys.exit("Set OBP_DATA to the folder of published instances; see docs/benchmarks.md.")
+# Without OBP_DATA, the first benchmark downloads the public sets into the cache of `obp data`.
+DATA = Path(os.environ.get("OBP_DATA") or data_cache())
+for _name in () if os.environ.get("OBP_DATA") else obp.DATA_SETS:
+    if not is_cached(_name):
+        print(f"Downloading {_name} into {DATA}", file=sys.stderr)
+    try:
+        obp.get_data(_name)
+    except obp.InputError as _error:
+        sys.exit(str(_error))
+if not DATA.is_dir():
+    sys.exit(f"OBP_DATA names {DATA}, which is not a folder; see docs/data.md.")
 
 RECORDS = Path(__file__).parent / "records.csv"
 
 HELD_OUT = (0, 4, 5, 6, 7, 8, 9)
 """Instance numbers that no parameter was tuned on."""
+
+MEASURED = {"henn": range(7), "muter": range(5), "muter-large": range(5)}
+"""The instance numbers from which the benchmarks draw. The public sets go up to 9."""
+
+
+class MissingData(SystemExit):
+    """A benchmark lacks data that cannot be downloaded."""
 
 
 class Known(NamedTuple):
@@ -35,8 +51,22 @@ class Known(NamedTuple):
 
 
 @cache
-def best_known() -> list[Known]:
-    with (DATA / "best_known.csv").open() as file:
+def best_known(*sets: str) -> list[Known]:
+    """The published values of these sets; by default of henn, muter, bahceci and sprp."""
+    return [
+        known
+        for name in sets or ("henn", "muter", "bahceci", "sprp")
+        for known in _values_of(name)
+        if name not in MEASURED or size_capacity_number(known)[-1] in MEASURED[name]
+    ]
+
+
+def _values_of(name: str) -> list[Known]:
+    """A set has a table of its own, or shares one with the sets beside it."""
+    own, shared = DATA / name / "best_known.csv", DATA / "best_known.csv"
+    if not (table := own if own.is_file() else shared).is_file():
+        return []
+    with table.open() as file:
         return [
             Known(
                 row["instance"],
@@ -46,11 +76,19 @@ def best_known() -> list[Known]:
                 float(row["published_seconds"]) if row["published_seconds"] else None,
             )
             for row in csv.DictReader(file)
+            if table == own or row["instance"].startswith(f"{name}/")
         ]
 
 
+def needed(path: str) -> Path:
+    """A file or folder that `obp data` does not provide. `main` skips a part that lacks it."""
+    if not (DATA / path).exists():
+        raise MissingData(f"Skipped: this needs {DATA / path}; see docs/data.md.")
+    return DATA / path
+
+
 def reference_plans(objective: str) -> list[dict[str, str]]:
-    with (DATA / "reference_plans.csv").open() as file:
+    with needed("reference_plans.csv").open() as file:
         return [row for row in csv.DictReader(file) if row["objective"] == objective]
 
 
@@ -63,7 +101,7 @@ def print_table(header: Sequence[object], rows: Iterable[Sequence[object]]) -> N
 def evenly(folder: str, sizes: Sequence[int], numbers: Sequence[int]) -> list[Known]:
     """One row per class and policy, drawn with a fixed seed."""
     classes = defaultdict(list)
-    for known in best_known():
+    for known in best_known(folder.partition("/")[0]):
         if known.instance.startswith(folder):
             size, capacity, number = size_capacity_number(known)
             if size in sizes and number in numbers:
@@ -117,4 +155,7 @@ def main(*parts: Callable[[], None]) -> None:
     for part in parts:
         if part.__name__ in sys.argv[1:] or len(sys.argv) == 1:
             print(f"### {part.__name__}: {part.__doc__}\n", flush=True)
-            part()
+            try:
+                part()
+            except MissingData as missing:
+                print(f"{missing}\n")

@@ -28,7 +28,7 @@ def timed(files, method, **options):
 
 def overhead(pattern):
     """From the first saved run to the last, without the runs' own time."""
-    files = sorted(DATA.glob(f"henn/abc1/{pattern}"))[:10]
+    files = sorted(DATA.glob(f"henn/abc1/{pattern}-[0-6].txt"))[:10]
     comparison, moments, _ = timed(files, "fcfs", seeds=10, workers=1)
     solving = sum(row.runtime for row in comparison.rows[1:])
     each = (moments[-1] - moments[0] - solving) / (len(moments) - 1)
@@ -37,7 +37,7 @@ def overhead(pattern):
 
 def speed(workers):
     """Each run does a fixed amount of work, so workers that share a core gain nothing."""
-    files = sorted(DATA.glob("henn/abc1/*-60-45-*.txt"))[:10]
+    files = sorted(DATA.glob("henn/abc1/*-60-45-[0-6].txt"))
     _, moments, in_all = timed(files, "ils", seeds=4, iterations=ITERATIONS, workers=workers)
     return len(moments), (len(moments) - workers) / (moments[-1] - moments[workers - 1]), in_all
 

@@ -36,6 +36,7 @@ from obp_models.api.modelling import (
 )
 from obp_models.api.problems import make_problem as make_problem
 from obp_models.api.solving import solve as solve
+from obp_models.data.sets import DATA_SETS as DATA_SETS, DataSet as DataSet, get_data as get_data
 from obp_models.exact.distance.counting import counting_bound as counting_bound
 from obp_models.exact.minmax.bounds import (
     assignment_lp_bound as assignment_lp_bound,

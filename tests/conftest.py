@@ -28,6 +28,12 @@ def best_known(data):
 
 
 @pytest.fixture(scope="session", autouse=True)
+def nothing_is_downloaded(tmp_path_factory):
+    """A test that asks for a benchmark set without a server of its own finds an empty mirror."""
+    os.environ["OBP_DATA_MIRROR"] = str(tmp_path_factory.mktemp("empty-mirror"))
+
+
+@pytest.fixture(scope="session", autouse=True)
 def ctrl_c_is_heard():
     """A shell's background job starts with it ignored, and the tests that send it would hang."""
     signal.signal(signal.SIGINT, signal.default_int_handler)

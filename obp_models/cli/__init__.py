@@ -12,6 +12,7 @@ import typer
 
 from obp_core.model.errors import InputError, ObpError
 from obp_core.runs.signals import INTERRUPTS
+from obp_models.cli.data import data
 from obp_models.cli.output import MessageHandler, complain
 
 _COMMANDS = (
@@ -38,6 +39,7 @@ app = typer.Typer(
 )
 for _name in _COMMANDS:
     app.command()(getattr(importlib.import_module(f"{__name__}.{_name}"), _name))
+app.add_typer(data, name="data")
 
 
 def _show_version(wanted: bool) -> None:

@@ -1,6 +1,5 @@
 from __future__ import annotations
 
-import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -13,7 +12,7 @@ from obp_core.model.errors import InputError
 from obp_models.cli import options as shared
 from obp_models.cli.groups import grouped
 from obp_models.cli.options import OUTPUT, STOP, option
-from obp_models.cli.output import complain, print_table, say
+from obp_models.cli.output import complain, print_table, progress_bar, say
 from obp_models.cli.reading import Reading
 
 if TYPE_CHECKING:
@@ -22,7 +21,10 @@ if TYPE_CHECKING:
 
 _WHERE, _GAPS = "Where to run", "Gaps"
 
-Files = Annotated[list[Path], typer.Argument(help="Instances, or folders to search for them.")]
+Files = Annotated[
+    list[Path],
+    typer.Argument(help="Instances, folders to search, or benchmark sets such as henn/abc1."),
+]
 Out = Annotated[Path, option("The folder for results; the same one resumes.", OUTPUT, "DIR")]
 Routings = Annotated[str, option("Policies, separated by commas.", None, "A,B")]
 Workers = Annotated[int | None, option("Runs at once; by default, all cores.", _WHERE, "N")]
@@ -48,7 +50,10 @@ def compare(
     ] = None,
     time_limit: shared.TimeLimit = 10.0,
     iterations: shared.Iterations = None,
-    reference: Annotated[Path | None, option("Best-known distances.", _GAPS, "FILE.csv")] = None,
+    reference: Annotated[
+        Path | None,
+        option("Best-known distances; a benchmark set brings its own.", _GAPS, "FILE.csv"),
+    ] = None,
     bound_time_limit: Annotated[
         float, option("For a root bound where no method gave one; 0 skips it.", STOP, "SECONDS")
     ] = 10.0,
@@ -130,32 +135,9 @@ def conclude(out: Path, runs: int, failures: int, contradictions: int) -> None:
 @contextmanager
 def watched(out: Path) -> Iterator[Callable[[StageProgress], None]]:
     """Show a progress bar if stderr is a terminal, and say how to resume after Ctrl-C."""
-    from datetime import timedelta
-
-    from rich import progress
-    from rich.console import Console
-
-    bar = progress.Progress(
-        "{task.description}",
-        progress.BarColumn(),
-        progress.MofNCompleteColumn(),
-        progress.TimeElapsedColumn(),
-        "{task.fields[left]}",
-        console=Console(stderr=True),
-        transient=True,
-        refresh_per_second=2,
-        disable=not sys.stderr.isatty(),
-    )
-    task = bar.add_task("reading", total=None, left="")
-
-    def show(state: StageProgress) -> None:
-        stage, done, total, seconds = state
-        left = "" if seconds is None else f"about {timedelta(seconds=round(seconds))} left"
-        bar.update(task, description=stage, completed=done, total=total, left=left)
-
     try:
-        with bar:
-            yield show
+        with progress_bar("reading") as show:
+            yield lambda state: show(*state)
     except KeyboardInterrupt:
         complain(f"interrupted; {out} keeps the finished runs, and the same command resumes")
         raise typer.Exit(130) from None

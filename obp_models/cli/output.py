@@ -100,3 +100,32 @@ def live_progress() -> Iterator[Callable[[Progress], None] | None]:
 
     with Live(console=Console(stderr=True), transient=True, refresh_per_second=5) as live:
         yield show
+
+
+@contextmanager
+def progress_bar(first_stage: str) -> Iterator[Callable[..., None]]:
+    """Yield `show(stage, done, total, seconds_left=None)`, which draws only on a terminal."""
+    from datetime import timedelta
+
+    from rich import progress
+    from rich.console import Console
+
+    bar = progress.Progress(
+        "{task.description}",
+        progress.BarColumn(),
+        progress.MofNCompleteColumn(),
+        progress.TimeElapsedColumn(),
+        "{task.fields[left]}",
+        console=Console(stderr=True),
+        transient=True,
+        refresh_per_second=2,
+        disable=not sys.stderr.isatty(),
+    )
+    task = bar.add_task(first_stage, total=None, left="")
+
+    def show(stage: str, done: int, total: int, seconds: float | None = None) -> None:
+        left = "" if seconds is None else f"about {timedelta(seconds=round(seconds))} left"
+        bar.update(task, description=stage, completed=done, total=total, left=left)
+
+    with bar:
+        yield show

@@ -19,6 +19,7 @@ from obp_core.formats.files import FilePath
 from obp_core.model.checks import non_negative, whole
 from obp_core.model.errors import unknown
 from obp_models.api.messages import each_message_once
+from obp_models.data.sets import BEST_KNOWN
 from obp_models.harness.compare import summary
 from obp_models.harness.compare.runs import MethodRun, RootBound
 from obp_models.harness.compare.scoring import Case, Evidence, Row
@@ -165,7 +166,7 @@ def compare(
     packed, sources = pack_methods(methods, params or {}, objective, routings)
     reading = settings.reading(setting, read_options)
     root = None if reference is None else Path(os.path.abspath(reference)).parent
-    samples = gather(instances, reading, root, objective)
+    samples = gather(instances, reading, root, objective, on_progress)
     setting = settings.checked(samples, setting)
     known = known_values(reference, samples, routings, objective, reading)
 
@@ -188,7 +189,7 @@ def compare(
         "time_limit": f"{seconds:g} s",
         "iterations": iterations,
         "threads per run": threads,
-        "reference": Path(reference or "").name if known else None,
+        "reference": Path(reference or BEST_KNOWN).name if known else None,
         "read options": settings.given(**read_options or {}),
     }
     plan = _Plan(FORMAT, VERSION, settings.described(listed), target_gap, cases)

@@ -3,6 +3,7 @@
 import csv
 import io
 import logging
+import os
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
@@ -46,9 +47,27 @@ def known_values(
     objective: str,
     reading: Mapping[str, Any],
 ) -> dict[tuple[str, str], Known]:
-    """The reference's values by instance and policy, unless an option has changed the instance."""
-    if reference is None:
-        return {}
+    """The best-known values by instance and policy, unless an option has changed the instance.
+
+    They come from the reference, or without one from the tables of the samples' benchmark sets.
+    """
+    if reference is not None:
+        return _values_in(reference, samples, routings, objective, reading)
+    known: dict[tuple[str, str], Known] = {}
+    for table in dict.fromkeys(sample.best_known for sample in samples):
+        if table is not None and not OBJECTIVE[objective].is_timed:
+            members = [sample for sample in samples if sample.best_known == table]
+            known |= _values_in(table, members, routings, objective, reading)
+    return known
+
+
+def _values_in(
+    reference: FilePath,
+    samples: Sequence[Sample],
+    routings: Sequence[str],
+    objective: str,
+    reading: Mapping[str, Any],
+) -> dict[tuple[str, str], Known]:
     if OBJECTIVE[objective].is_timed:
         logger.warning(
             "%s is not used: it holds distances, not values of %s.", reference, objective
@@ -65,10 +84,12 @@ def known_values(
     if altered:
         message = "%s is not used for %s: it holds for the files' own carts and geometry."
         logger.warning(message, reference, some(altered, 3))
-    names = [s.name for s in samples if any((s.name, r) not in known for r in routings)]
-    if missing := [name for name in names if name not in altered]:
-        message = "%s lacks values for %s, so the best run counts. Its paths start at its folder."
-        logger.warning(message, reference, some(missing, 3))
+    missing = [(s.name, r) for s in samples for r in routings if (s.name, r) not in known]
+    if missing := [(name, routing) for name, routing in missing if name not in altered]:
+        names, policies = (list(dict.fromkeys(column)) for column in zip(*missing, strict=True))
+        message = "%s lacks values for %s under %s routing, so the best run counts.%s"
+        hint = "" if samples[0].best_known else " Its paths start at its folder."
+        logger.warning(message, reference, some(names, 3), " or ".join(policies), hint)
     return known
 
 
@@ -83,8 +104,13 @@ def _is_as_published(sample: Sample, reading: Mapping[str, Any]) -> bool:
 
 
 def read_reference(path: FilePath) -> dict[tuple[Path, str], Known]:
-    """The values by file and policy. Files are named by their path from the reference's folder."""
-    folder = Path(path).parent
+    """The values by file and policy.
+
+    Files are named by their path from the reference's folder, which may begin with that folder's
+    own name, as in the table of a benchmark set.
+    """
+    folder = Path(os.path.abspath(path)).parent
+    own_name = "" if os.path.lexists(folder / folder.name) else f"{folder.name}/"
     values: dict[tuple[Path, str], Known] = {}
     with located(path):
         require_unicode(text := read_text(Path(path)))
@@ -92,7 +118,9 @@ def read_reference(path: FilePath) -> dict[tuple[Path, str], Known]:
             with located(f"line {line}"):
                 if not row["instance"] or "\0" in row["instance"]:
                     raise InputError("names no instance")
-                file = (folder / row["instance"].replace("\\", "/")).resolve()
+                file = (
+                    folder / row["instance"].replace("\\", "/").removeprefix(own_name)
+                ).resolve()
                 key, known = (file, policy_named(row["routing"])), _known(row, separator)
                 if known is not None and values.setdefault(key, known) != known:
                     raise InputError(f"{row['instance']} has other values further up")

@@ -4,7 +4,8 @@ import logging
 import os
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from fnmatch import fnmatchcase
 from functools import cached_property, partial
 from pathlib import Path, PurePosixPath
 from typing import Any
@@ -14,15 +15,19 @@ from obp_core.formats.options import read_options
 from obp_core.formats.reading import is_instance, read_instance
 from obp_core.model.errors import InputError, some
 from obp_core.model.instance import Instance
+from obp_models.data.sets import BEST_KNOWN, CREDIT, DATA_SETS, DataSet, get_data, natural_order
+from obp_models.harness.execution.campaign import StageProgress
 from obp_models.harness.execution.folder import JOURNAL, PLAN
 from obp_models.harness.execution.payloads import Payload, pack_instance
 
 logger = logging.getLogger("obp")
 
-Instances = FilePath | Instance | Iterable[FilePath | Instance] | Mapping[str, Instance]
-"""Files, folders and instances; or instances by name."""
+_Item = FilePath | DataSet | Instance
+Instances = _Item | Iterable[_Item] | Mapping[str, Instance]
+"""Files, folders, benchmark sets and instances; or instances by name."""
 
 _TABLES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods")
+_NO_INSTANCES = ("__pycache__", "__MACOSX", BEST_KNOWN, CREDIT)
 _HENN_SETTINGS = re.compile(r"sett\d+\.txt")
 
 
@@ -33,6 +38,8 @@ class Sample:
     name: str
     instance: Instance
     file: Path | None = None
+    best_known: Path | None = None
+    """The table of the benchmark set that it belongs to."""
 
     @cached_property
     def payload(self) -> Payload:
@@ -51,15 +58,19 @@ def gather(
     reading: Mapping[str, Any],
     root: Path | None = None,
     objective: str = "distance",
+    on_progress: Callable[[StageProgress], None] | None = None,
 ) -> list[Sample]:
     """Read and name the given instances.
 
     A file is named by its path from `root` if that holds them all, else from their common folder.
+    An instance of a benchmark set is named by the set and its path in it.
     """
     if isinstance(given, Mapping):
         return _reported([Sample(str(name), instance) for name, instance in given.items()], [])
-    items = [given] if isinstance(given, str | os.PathLike | Instance) else list(given)
-    paths = [Path(item) for item in items if not isinstance(item, Instance)]
+    if isinstance(given, str | os.PathLike | DataSet | Instance):
+        given = [given]
+    items = [_resolved(item, on_progress) for item in given]
+    paths = [item for item in items if isinstance(item, Path)]
     read = partial(read_instance, options=read_options(reading), objective=objective)
     found, skipped = _read_all(paths, read)
     places = [Path(os.path.abspath(path if path.is_dir() else path.parent)) for path in paths]
@@ -71,11 +82,47 @@ def gather(
         name = name.encode(errors="backslashreplace").decode()  # it may hold bytes that are no text
         samples[name] = Sample(name, instance, file)
     for number, item in enumerate(items, 1):
-        if isinstance(item, Instance):
+        if isinstance(item, DataSet):
+            for file in item.instances:
+                name = file.relative_to(item.folder.parent).as_posix()
+                samples[name] = Sample(name, found.get(file) or read(file), file, item.best_known)
+        elif isinstance(item, Instance):
             name = item.name or f"instance-{number}"
             name += f"-{number}" * (name in samples)
             samples[name] = Sample(name, item)
     return _reported(list(samples.values()), skipped)
+
+
+def _resolved(
+    item: _Item, on_progress: Callable[[StageProgress], None] | None
+) -> Path | DataSet | Instance:
+    """The item, or the part of a benchmark set that it names. The user's own folders come first.
+
+    What follows the set's name is a subfolder, a file or a pattern.
+    """
+    if isinstance(item, DataSet | Instance):
+        return item
+    name, _, part = Path(item).as_posix().partition("/")
+    if name not in DATA_SETS or (os.path.lexists(name) and not _is_output(Path(name))):
+        return Path(item)
+
+    def show(done: int, total: int) -> None:
+        if on_progress is not None:
+            on_progress(StageProgress(f"downloading {name}", done, total, None))
+
+    whole = get_data(name, on_progress=show)
+    logger.info("%s: %s", name, whole.credit.replace("\n", " "))
+    names = {file.relative_to(whole.folder).as_posix(): file for file in whole.instances}
+    patterns = (part, f"{part}/*") if part else ("*",)
+    chosen = [file for own, file in names.items() if any(fnmatchcase(own, p) for p in patterns)]
+    if not chosen:
+        examples = f"; its instances are {some(list(names), 2)}" if names else ""
+        raise InputError(f"{item}: matches no instance of the set {name}{examples}")
+    return replace(whole, instances=tuple(chosen))
+
+
+def _is_output(folder: Path) -> bool:
+    return (folder / JOURNAL).is_file() and (folder / PLAN).is_file()
 
 
 def _reported(samples: list[Sample], skipped: list[tuple[Path, InputError]]) -> list[Sample]:
@@ -116,23 +163,18 @@ def _files_in(folder: Path, above: tuple[Path, ...] = ()) -> Iterator[Path]:
     if folder.resolve() in above:  # a link to a folder further up
         return
     try:
-        entries = sorted(folder.iterdir(), key=_natural)
+        entries = sorted(folder.iterdir(), key=natural_order)
     except OSError as error:
         raise InputError(f"{folder}: cannot be read: {error.strerror}") from None
-    if above and (folder / JOURNAL).is_file() and (folder / PLAN).is_file():
+    if above and _is_output(folder):
         return
     for entry in entries:
-        if entry.name.startswith(".") or entry.name in ("__pycache__", "__MACOSX"):
+        if entry.name.startswith(".") or entry.name in _NO_INSTANCES:
             continue
         if entry.is_dir():
             yield from _files_in(entry, (*above, folder.resolve()))
         elif entry.is_file():
             yield entry
-
-
-def _natural(path: Path) -> list[str | int]:
-    parts = re.split(r"([0-9]+)", path.name)
-    return [int(part) if place % 2 else part for place, part in enumerate(parts)]
 
 
 def _main_file(file: Path) -> Path:
