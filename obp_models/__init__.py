@@ -14,6 +14,7 @@ import logging
 from pathlib import Path
 
 from obp_core.runs.imports import IMPORT_LOCK
+from obp_models.api.shadowing import check_not_shadowed
 
 _HOMES = {
     alias.name: statement.module
@@ -28,8 +29,12 @@ logging.getLogger("obp").addHandler(logging.NullHandler())
 def __getattr__(name: str) -> object:
     if name not in _HOMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    with IMPORT_LOCK:
-        globals()[name] = getattr(importlib.import_module(_HOMES[name]), name)
+    try:
+        with IMPORT_LOCK:
+            globals()[name] = getattr(importlib.import_module(_HOMES[name]), name)
+    except Exception:  # a user's module that is imported in place of ours can fail in any way
+        check_not_shadowed()
+        raise
     return globals()[name]
 
 

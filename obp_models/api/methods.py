@@ -14,6 +14,7 @@ from typing import Any
 from obp_core.model.errors import InputError, unknown
 from obp_core.routing.policies import POLICIES
 from obp_core.runs.imports import IMPORT_LOCK
+from obp_models.api.shadowing import check_not_shadowed
 
 MethodFunction = Callable[..., Any]
 """`function(problem, run, **params)`. It returns its batches, or offers them to the run."""
@@ -140,6 +141,8 @@ def import_function(path: str) -> MethodFunction:
         with IMPORT_LOCK if module.startswith(("heuristics.", "obp_models.")) else nullcontext():
             function = getattr(importlib.import_module(module), name)
     except Exception as error:  # a user's module can fail in any way
+        if module.partition(".")[0] in ("heuristics", "obp_models"):
+            check_not_shadowed()
         raise InputError(f"cannot load the method {path!r}: {error}") from error
     if not callable(function):
         raise InputError(f"the method {path!r} is not a function")

@@ -13,7 +13,7 @@ from obp_models.milp.formulations import specification_for
 from obp_models.milp.solving import optimise
 from obp_models.milp.specification import ModelSpecification, OutOfTime
 from obp_models.milp.tardiness.time_indexed import TimeIndexed
-from obp_models.solvers.process import check_solver
+from obp_models.solvers.choice import check_solver
 
 logger = logging.getLogger("obp")
 
@@ -89,6 +89,6 @@ def _build_and_solve(
     if optimise(model, run, solver, start).status != "infeasible":
         return
     is_wave = OBJECTIVE[specification.problem.objective].is_wave
-    if start is None and is_wave and specification.bounds_the_problem(model):
+    if start is None and is_wave and specification.proves:
         raise NoPlanError("no plan exists: the orders cannot be packed into the pickers' carts")
     logger.warning("The model has no solution, although the problem may have one.")

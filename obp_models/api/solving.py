@@ -5,9 +5,7 @@ from typing import Any
 
 from obp_core.model.instance import Instance
 from obp_core.model.result import Progress, Result
-from obp_core.runs.budget import all_cores as all_cores
 from obp_core.runs.stopping import StoppingRule
-from obp_models.api.answer import recordable as recordable
 from obp_models.api.methods import MethodFunction
 from obp_models.api.request import Request
 from obp_models.api.starts import WarmStart

@@ -23,6 +23,7 @@ from obp_core.model.waves import solutions_by_wave, waves_of
 from obp_core.runs.budget import all_cores
 from obp_core.runs.problem import Plan, Problem
 from obp_core.runs.run import Run
+from obp_core.runs.signals import INTERRUPTS
 from obp_core.verification.verify import verify
 from obp_models.api.answer import recordable
 from obp_models.api.messages import each_message_once
@@ -48,6 +49,7 @@ def solve_waves(instance: Instance, request: Request) -> Result:
         by_size = sorted(waves, key=lambda wave: len(waves[wave].orders))
         futures = {wave: pool.submit(planner.plan, wave) for wave in by_size}
         planner.watch(list(futures.values()))
+        INTERRUPTS.defer()  # a signal must not lose the plans while they are joined
     result = planner.joined({wave: futures[wave].result() for wave in waves})
     limits = {name: request.setting[name] for name in ("capacity", "max_orders", "max_volume")}
     if faults := verify(instance.with_limits(**limits), result):

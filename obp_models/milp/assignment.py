@@ -2,7 +2,7 @@
 
 import math
 from abc import abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 import pyomo.core as pyo
@@ -10,7 +10,7 @@ import pyomo.core as pyo
 from obp_core.model.instance import Limit
 from obp_core.runs.problem import Plan, Problem
 from obp_models.milp.routing.blocks import RoutingBlock, RoutingFormulation
-from obp_models.milp.specification import Model, ModelSpecification, OutOfTime
+from obp_models.milp.specification import Model, ModelSpecification, OutOfTime, Reading
 
 
 class Assignment(ModelSpecification):
@@ -45,15 +45,20 @@ class Assignment(ModelSpecification):
         chosen = {(i, j) for j, batch in batches.items() for i in batch}
         for pair, variable in model.x.items():
             variable.value = int(pair in chosen)
-        for block in self.blocks:
-            block.start(batches.get(block.j, []))
+        self.set_tours(model)
 
     def get_plan(self, model: Model) -> Plan:
-        batches: dict[int, list[int]] = {}
-        for (i, j), variable in model.x.items():
-            if variable.value > 0.5:
-                batches.setdefault(j, []).append(i)
-        return list(batches.values())
+        return list(_batches(model).values())
+
+    def readings(self, model: Model) -> Iterator[Reading]:
+        self.set_tours(model)
+        yield Reading(self.get_plan(model))
+
+    def set_tours(self, model: Model) -> None:
+        """Give all other variables the values that follow from x."""
+        batches = _batches(model)
+        for block in self.blocks:
+            block.start(batches.get(block.j, []))
 
     def _members(self) -> dict[int, list[int]]:
         """The orders that may join each batch."""
@@ -65,6 +70,15 @@ class Assignment(ModelSpecification):
             fits = (loads[later] + loads[j] <= self.problem.room).all(axis=1)
             members[j] = [j, *(i for i, fit in zip(later, fits, strict=True) if fit)]
         return members
+
+
+def _batches(model: Model) -> dict[int, list[int]]:
+    """The orders of each batch, by the order that stands for it."""
+    batches: dict[int, list[int]] = {}
+    for (i, j), variable in model.x.items():
+        if variable.value > 0.5:
+            batches.setdefault(j, []).append(i)
+    return batches
 
 
 def _for_a_solver(limit: Limit) -> tuple[Sequence[float], float]:

@@ -47,6 +47,8 @@ def batches_with_each(size: int, batches: Sequence[Sequence[int]]) -> list[list[
 class ChosenBatches(ModelSpecification):
     """use[b] chooses the batch `model.members[b]`."""
 
+    decisions = "use"
+
     def __init__(self, problem: Problem, batches: Plan) -> None:
         super().__init__(problem)
         self.batches = list(dict.fromkeys(tuple(sorted(batch)) for batch in batches))

@@ -1,6 +1,6 @@
 """The models of a wave's longest tour."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import pyomo.core as pyo
@@ -13,7 +13,7 @@ from obp_core.runs.run import Run
 from obp_core.runs.timed import MinMaxProblem
 from obp_models.milp.assignment import Assignment
 from obp_models.milp.batches import ChosenBatches, all_batches
-from obp_models.milp.specification import Model
+from obp_models.milp.specification import Model, Reading
 
 
 class MinMaxAssignment(Assignment):
@@ -46,8 +46,8 @@ class MinMaxAssignment(Assignment):
             model.average_tour = pyo.Constraint(expr=problem.batches * model.longest >= total)
         return model.longest
 
-    def set_plan(self, model: Model, plan: Plan) -> None:
-        super().set_plan(model, plan)
+    def set_tours(self, model: Model) -> None:
+        super().set_tours(model)
         model.longest.value = max(pyo.value(duration) for duration in model.duration.values())
 
 
@@ -89,6 +89,18 @@ class SetCovering(ChosenBatches):
         return self.attach(model, count)
 
     def get_plan(self, model: Model) -> Plan:
-        """An order that is covered twice stays in one batch; the other only gets shorter."""
-        home = {order: at for at, batch in enumerate(super().get_plan(model)) for order in batch}
-        return [[order for order in home if home[order] == at] for at in set(home.values())]
+        return _each_order_once(super().get_plan(model))
+
+    def readings(self, model: Model) -> Iterator[Reading]:
+        """Each of the chosen batches in turn keeps all its orders."""
+        cover = super().get_plan(model)
+        for batch in cover:
+            plan = _each_order_once([*cover, batch])
+            self.set_plan(model, plan)
+            yield Reading(plan)
+
+
+def _each_order_once(cover: Plan) -> Plan:
+    """An order that is covered twice stays in its last batch. The others only get shorter."""
+    home = {order: at for at, batch in enumerate(cover) for order in batch}
+    return [[order for order in home if home[order] == at] for at in set(home.values())]

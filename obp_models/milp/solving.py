@@ -1,72 +1,94 @@
 """Solves a model of ours, or its LP relaxation, within a run."""
 
-from typing import Any
+import math
+from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
-import pyomo.core as pyo
 
 from obp_core.runs.problem import Plan
 from obp_core.runs.run import Run
-from obp_models.milp.linear import to_matrix
+from obp_models.milp.linear import LinearModel, linear_form
 from obp_models.milp.specification import Model, ModelSpecification
-from obp_models.milp.specification import relax as relax
+from obp_models.solvers.choice import Solver
 from obp_models.solvers.matrix import Outcome, Values
 from obp_models.solvers.process import run_solver
 
 
-def optimise(model: Model, run: Run, solver: str, start: Plan | None) -> Outcome:
-    """Solve a model of ours, passing its plans and its valid bounds on to the run.
-
-    The start is offered only if the model accepts it: a user's own rows may rule it out.
-    """
+def optimise(model: Model, run: Run, solver: str | Solver, start: Plan | None) -> Outcome:
+    """Solve a model as it was built, and pass its plans and its valid bounds on to the run."""
     specification: ModelSpecification = model.specification
-    matrix, variables = to_matrix(model)
-    proves = specification.bounds_the_problem(model)
+    linear = linear_form(model)
     best_values: Values | None = None
-
-    def load(values: Values) -> None:
-        for variable, value in zip(variables, values.tolist(), strict=True):
-            variable.set_value(value, skip_validation=True)
 
     def offer(values: Values) -> None:
         nonlocal best_values
-        values = np.where(matrix.is_integer, values.round(), values)
-        if not proves:  # the model's own measure decides which plan is best
-            best_values = values
-            return
-        load(values)
+        linear.load(values)
         if run.offer(specification.get_plan(model)):
             best_values = values
 
-    def on_change(outcome: Outcome) -> None:
-        if outcome.values is not None:
-            offer(outcome.values)
-        if proves and outcome.status != "infeasible":
-            run.prove(outcome.bound - 1e-10 * specification.scale)
+    def pass_on(outcome: Outcome) -> None:
+        if specification.proves:
+            if outcome.values is not None:
+                offer(outcome.values)
+            run.prove(specification.safe_bound(outcome))
 
-    values = None if start is None else _start_values(model, variables, start)
-    if values is not None and matrix.accepts(values):
-        offer(values)
-    run.statistics.update(
-        variables=len(matrix.cost), rows=len(matrix.row_lower), nonzeros=len(matrix.rows)
-    )
-    outcome = run_solver(matrix, run, solver, values, on_change)
-    run.statistics.update(nodes=outcome.nodes, warm_start_accepted=outcome.start_accepted)
+    outcome = solve_linear(model, linear, run, solver, start, pass_on)
+    if not specification.proves and outcome.values is not None:
+        offer(outcome.values)  # the model's own objective has decided which plan is best
     if best_values is not None:
-        load(best_values)
-        if not proves:
-            run.offer(specification.get_plan(model))
-    if outcome.values is not None:
-        run.statistics["model_objective"] = float(matrix.cost @ outcome.values + matrix.offset)
+        linear.load(best_values)
     return outcome
 
 
-def _start_values(model: Model, variables: list[Any], start: Plan) -> Values:
-    """The plan as a vector. Variables that the user added are NaN; fixed ones stay as they are."""
-    fixed = [(var, var.value) for var in model.component_data_objects(pyo.Var) if var.fixed]
-    for variable in variables:
-        variable.set_value(None)
+def solve_linear(
+    model: Model,
+    linear: LinearModel,
+    run: Run,
+    solver: str | Solver,
+    start: Plan | None,
+    on_change: Callable[[Outcome], None] = lambda outcome: None,
+) -> Outcome:
+    """Run the solver, and note its figures. A start counts only if the model's rows allow it."""
+    matrix = linear.matrix
+    run.statistics.update(
+        variables=len(matrix.cost), rows=len(matrix.row_lower), nonzeros=len(matrix.rows)
+    )
+    values = None if start is None else _start_values(model, linear, start)
+    first = Outcome(values=values if values is not None and matrix.accepts(values) else None)
+
+    def rounded(outcome: Outcome) -> Outcome:
+        found = outcome.values
+        return outcome if found is None else replace(outcome, values=matrix.rounded(found))
+
+    on_change(first)
+    outcome = rounded(run_solver(matrix, run, solver, values, lambda o: on_change(rounded(o))))
+    if outcome.values is None:
+        outcome.values = first.values
+    run.statistics.update(
+        nodes=outcome.nodes, warm_start_accepted=outcome.start_accepted, model_status=outcome.status
+    )
+    if outcome.values is not None:
+        run.statistics["model_objective"] = linear.sense * matrix.value(outcome.values)
+    if math.isfinite(outcome.bound):
+        run.statistics["model_bound"] = linear.sense * outcome.bound
+    return outcome
+
+
+def relax(model: Model, run: Run, solver: str | Solver) -> float | None:
+    """The LP relaxation's value, which may be infinite. None if the run ends first."""
+    matrix, _, sense = linear_form(model)
+    outcome = run_solver(replace(matrix, is_integer=np.zeros_like(matrix.is_integer)), run, solver)
+    values = {"optimal": outcome.bound, "infeasible": math.inf, "unbounded": -math.inf}
+    return sense * values[outcome.status] if outcome.status in values else None
+
+
+def _start_values(model: Model, linear: LinearModel, start: Plan) -> Values:
+    """The plan as a vector, with NaN for the user's own variables. The model is left as it was."""
+    before = linear.values()
+    is_fixed = np.array([variable.fixed for variable in linear.variables])
+    linear.load(np.where(is_fixed, before, np.nan))
     model.specification.set_plan(model, start)
-    for variable, value in fixed:
-        variable.set_value(value, skip_validation=True)
-    return np.array([variable.value for variable in variables], float)
+    values = linear.values()
+    linear.load(before)
+    return values

@@ -1,24 +1,24 @@
 """What obp knows about a Pyomo model that it built."""
 
 import logging
+import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable
-from dataclasses import replace
+from collections.abc import Callable, Iterator
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
-import numpy as np
 import pyomo.core as pyo
 
 from obp_core.model.errors import InputError
 from obp_core.runs.problem import Plan, Problem
-from obp_core.runs.run import Run
 from obp_core.runs.timed import TimedProblem
-from obp_models.milp.linear import to_matrix
-from obp_models.solvers.process import run_solver
+from obp_models.milp.changes import Snapshot
+from obp_models.solvers.matrix import Outcome
 
 Model = Any
 """A Pyomo model or block. Pyomo adds components as attributes, which no type can describe."""
+Timetable = list[tuple[int, float]]
+"""Each batch's picker and start."""
 
 MAX_MODEL_TERMS = 5_000_000
 _SMALLEST_SCALE = 0.05
@@ -30,9 +30,18 @@ class OutOfTime(Exception):
     """The run ended while its model was being built."""
 
 
+class Reading(NamedTuple):
+    """A real plan that a model's solution stands for."""
+
+    plan: Plan
+    timetable: Timetable | None = None
+
+
 class ModelSpecification(ABC):
     """Translates between plans and a model's variables. It is kept as `model.specification`."""
 
+    decisions = "x"
+    """The name of the binary variables that say what the plan is."""
     is_exact = True
     """Whether the model's bounds hold for the real problem."""
 
@@ -40,10 +49,11 @@ class ModelSpecification(ABC):
         self.problem = problem
         self.setting: dict[str, Any] = {}
         """The options that made the problem, which a result records."""
+        self.as_built: Snapshot | None = None
+        """Set for a model that is handed to a user."""
 
     def attach(self, model: Model, objective: Any) -> Model:
         model.objective = pyo.Objective(expr=objective)
-        self.objective = model.objective.expr
         model.specification = self
         return model
 
@@ -59,11 +69,22 @@ class ModelSpecification(ABC):
     def get_plan(self, model: Model) -> Plan:
         """The plan that the variables' values stand for."""
 
-    def bounds_the_problem(self, model: Model) -> bool:
-        """False for an inexact model, and for one whose objective the user has changed."""
-        objective = model.component("objective")
-        is_ours = objective is not None and objective.active and objective.expr is self.objective
-        return self.is_exact and self.suits_solvers and is_ours and objective.is_minimizing()
+    def readings(self, model: Model) -> Iterator[Reading]:
+        """Each real plan that the solution can stand for, the one closest to it last.
+
+        Before each, the variables that obp made are set to that plan's real values.
+        """
+        yield Reading(self.get_plan(model))
+
+    @property
+    def proves(self) -> bool:
+        """Whether a solver's bound on the model as it was built holds for the problem."""
+        return self.is_exact and self.suits_solvers
+
+    def safe_bound(self, outcome: Outcome) -> float:
+        """The solver's bound, less its rounding errors."""
+        has_bound = outcome.status in ("optimal", "stopped")
+        return outcome.bound - 1e-10 * self.scale if has_bound else -math.inf
 
     @cached_property
     def scale(self) -> float:
@@ -92,10 +113,3 @@ def refuse_if_large(terms: float, model: str, instead: str) -> None:
             f"{model} would have about {terms:,.0f} non-zeros, and the limit is "
             f"{MAX_MODEL_TERMS:,}; use the method {instead} instead"
         )
-
-
-def relax(model: Model, run: Run, solver: str) -> float | None:
-    """The LP relaxation's value: infinite if it is infeasible, None if the run ends first."""
-    matrix = to_matrix(model)[0]
-    outcome = run_solver(replace(matrix, is_integer=np.zeros_like(matrix.is_integer)), run, solver)
-    return {"optimal": outcome.bound, "infeasible": np.inf, "stopped": None}[outcome.status]

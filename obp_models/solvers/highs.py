@@ -14,20 +14,22 @@ Status = highspy.HighsModelStatus
 def new_highs(**options: object) -> Any:
     highs = highspy.Highs()
     for name, value in {"output_flag": False, **options}.items():
-        highs.setOptionValue(name, value)
+        if highs.setOptionValue(name, value) == highspy.HighsStatus.kError:
+            raise InputError(f"HiGHS has no option {name!r} that takes the value {value!r}")
     return highs
 
 
-def solve(job: Job, listener: Listener, **options: object) -> Outcome:
-    highs = new_highs(
-        time_limit=float(job.seconds),
-        mip_rel_gap=0.0,  # the default would call a plan optimal that is not
-        mip_abs_gap=0.0,
-        parallel="off",
-        random_seed=job.seed % 2**31,
-        mip_max_nodes=min(job.node_limit or 2**31 - 1, 2**31 - 1),
-        **options,
-    )
+def solve(job: Job, listener: Listener) -> Outcome:
+    settings = {
+        "output_flag": job.solver.log,
+        "time_limit": float(job.seconds),
+        "mip_rel_gap": 0.0,  # the default would call a plan optimal that is not
+        "mip_abs_gap": 0.0,
+        "parallel": "off",
+        "random_seed": job.seed % 2**31,
+        "mip_max_nodes": min(job.node_limit or 2**31 - 1, 2**31 - 1),
+    }
+    highs = new_highs(**{**settings, **job.solver.options})
     _load(highs, job.matrix)
     outcome = Outcome(start_accepted=None if job.start is None else False)
 
@@ -49,8 +51,7 @@ def solve(job: Job, listener: Listener, **options: object) -> Outcome:
     highs.cbMipImprovingSolution.subscribe(on_solution)
     highs.cbMipInterrupt.subscribe(on_poll)
     if job.start is not None:
-        known = np.flatnonzero(~np.isnan(job.start)).astype(np.int32)
-        highs.setSolution(len(known), known, job.start[known])
+        highs.setSolution(len(job.start), np.arange(len(job.start), dtype=np.int32), job.start)
     highs.run()
     return _finish(highs, job.matrix, outcome)
 
@@ -79,6 +80,8 @@ def _finish(highs: Any, matrix: Matrix, outcome: Outcome) -> Outcome:
         outcome.bound = info.mip_dual_bound if is_mip else info.objective_function_value
     elif status == Status.kInfeasible:
         outcome.status = "infeasible"
+    elif status in (Status.kUnbounded, Status.kUnboundedOrInfeasible):
+        outcome.status = "unbounded"
     elif is_mip and status in (Status.kTimeLimit, Status.kInterrupt, Status.kSolutionLimit):
         outcome.bound = max(outcome.bound, info.mip_dual_bound)
     outcome.nodes = max(info.mip_node_count, 0)

@@ -1,15 +1,16 @@
 """A linear model as arrays, and what a solver says about it."""
 
 import math
-from dataclasses import dataclass, replace
+import time
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
-Values = NDArray[np.float64]
+from obp_models.solvers.choice import Solver
 
-_FEASIBILITY_TOLERANCE = 1e-7
+Values = NDArray[np.float64]
 
 
 @dataclass(frozen=True)
@@ -47,7 +48,7 @@ class Matrix:
         )
 
     def beside(self, other: "Matrix") -> "Matrix":
-        """With the other's columns too."""
+        """This matrix with the other's columns appended."""
         per_column = ("cost", "lower", "upper", "is_integer", "rows", "coefficients")
         joined: Any = {
             name: np.append(getattr(self, name), getattr(other, name)) for name in per_column
@@ -56,34 +57,61 @@ class Matrix:
             self, starts=np.append(self.starts, other.starts[1:] + self.starts[-1]), **joined
         )
 
-    def accepts(self, values: Values) -> bool:
+    @property
+    def gains_without_limit(self) -> NDArray[np.bool_]:
+        """Per column, whether its own bounds would let the objective fall for ever."""
+        gains: NDArray[np.bool_] = np.isinf(np.where(self.cost > 0, self.lower, self.upper))
+        return gains & (self.cost != 0)
+
+    @property
+    def is_in_no_row(self) -> NDArray[np.bool_]:
+        is_empty: NDArray[np.bool_] = np.diff(self.starts) == 0
+        return is_empty
+
+    def value(self, values: Values) -> float:
+        return float(self.cost @ values + self.offset)
+
+    def rounded(self, values: Values) -> Values:
+        """The values with those of the integer variables rounded."""
+        return np.where(self.is_integer, values.round(), values)
+
+    def accepts(self, values: Values, tolerance: float = 1e-7) -> bool:
         """Whether these values meet every bound and row."""
         terms = self.coefficients * np.repeat(values, np.diff(self.starts))
         activity = np.bincount(self.rows, terms, len(self.row_lower))
+        # Some solvers print their values with eight digits.
+        rounding = tolerance / 20 * np.bincount(self.rows, np.abs(terms), len(self.row_lower))
         violations = (
             self.lower - values,
             values - self.upper,
-            self.row_lower - activity,
-            activity - self.row_upper,
+            self.row_lower - activity - rounding,
+            activity - self.row_upper - rounding,
             np.abs(values - values.round())[self.is_integer],
         )
-        return all((violation <= _FEASIBILITY_TOLERANCE).all() for violation in violations)
+        return all((violation <= tolerance).all() for violation in violations)
 
 
 @dataclass(frozen=True)
 class Job:
     matrix: Matrix
-    solver: str = "highs"
-    seconds: float = math.inf
+    solver: Solver = field(default_factory=Solver)
+    deadline: float = math.inf
+    """By `time.monotonic`, which all processes share."""
     start: Values | None = None
-    """A first incumbent. The solver fills in any NaN."""
+    """A first incumbent. The worker fills in any NaN before a solver sees it."""
     node_limit: int | None = None
     seed: int = 0
+    threads: int = 1
+
+    @property
+    def seconds(self) -> float:
+        """The time that is left."""
+        return max(self.deadline - time.monotonic(), 0.01)
 
 
 @dataclass
 class Outcome:
-    status: Literal["optimal", "infeasible", "stopped"] = "stopped"
+    status: Literal["optimal", "infeasible", "unbounded", "stopped"] = "stopped"
     values: Values | None = None
     bound: float = -math.inf
     nodes: int | None = None

@@ -1,49 +1,100 @@
-"""The process in which a solver runs. It reads one job and writes outcomes as they improve."""
+"""The process in which a solver runs. It reads one job and sends outcomes as they improve."""
 
 import importlib
 import os
-import pickle
 import signal
-import sys
-import threading
 import time
+from collections.abc import Callable
 from dataclasses import replace
 
-from obp_core.model.errors import ObpError
-from obp_models.solvers.matrix import Outcome
+import numpy as np
+
+from obp_core.model.errors import InputError, ObpError
+from obp_core.runs.processes import Parent
+from obp_models.solvers.matrix import Job, Listener, Outcome, Values
+
+Solve = Callable[[Job, Listener], Outcome]
 
 _REPORT_SECONDS = 0.05
+_COMPLETION_SHARE, _COMPLETION_NODES = 0.25, 500
+_INTEGRALITY_TOLERANCE = 1e-4
 
 
 def main() -> None:
-    channel = os.fdopen(os.dup(1), "wb")
-    os.dup2(2, 1)  # whatever a solver prints must not mix with the messages
-    job = pickle.load(sys.stdin.buffer)
-    threading.Thread(target=_die_with_parent, daemon=True).start()
+    parent = Parent()
+    os.environ.update(TMPDIR=parent.scratch, TMP=parent.scratch)
+    job: Job = parent.receive()
+    signal.signal(signal.SIGINT, lambda *_: None)  # it is meant for the solver's own handler
     sent_values, sent_at = None, 0.0
 
-    def send(message: object, is_final: bool) -> None:
-        pickle.dump((message, is_final), channel)
-        channel.flush()
-
-    def report(outcome: Outcome) -> None:
+    def report(outcome: Outcome, is_final: bool = False) -> None:
         nonlocal sent_values, sent_at
-        if outcome.values is not sent_values or time.monotonic() > sent_at + _REPORT_SECONDS:
-            is_new = outcome.values is not sent_values
+        is_new = outcome.values is not sent_values
+        if is_new or is_final or time.monotonic() > sent_at + _REPORT_SECONDS:
             sent_values, sent_at = outcome.values, time.monotonic()
-            send(outcome if is_new else replace(outcome, values=None), False)
+            is_wanted = (is_new or is_final) and _is_integral(job, outcome.values)
+            parent.send((outcome if is_wanted else replace(outcome, values=None), is_final))
 
     try:
-        send(importlib.import_module(f"obp_models.solvers.{job.solver}").solve(job, report), True)
+        report(solve_job(job, importlib.import_module(job.solver.module).solve, report), True)
     except ObpError as error:
-        send(error, True)
+        parent.send(error)
+    except Exception as error:  # each solver has errors of its own, for licences and options
+        parent.send(InputError(f"the solver {job.solver.name} failed: {error}"))
 
 
-def _die_with_parent() -> None:
-    os.read(0, 1)  # returns once the parent's end of the pipe closes
-    if hasattr(os, "killpg"):
-        os.killpg(0, signal.SIGKILL)
-    os._exit(1)
+def solve_job(job: Job, solve: Solve, listener: Listener) -> Outcome:
+    """Solve from a complete and feasible start, or from none."""
+    start = _completed_start(job, solve)
+    listener(Outcome(values=start))
+    gains = job.matrix.gains_without_limit
+    if (gains & job.matrix.is_in_no_row).any():  # CBC would call such an LP solved
+        outcome = Outcome("unbounded")
+    else:
+        outcome = solve(replace(job, start=start), listener)
+    if job.start is not None and start is None:
+        outcome.start_accepted = False
+    if outcome.status in ("unbounded", "infeasible") and gains.any():
+        # Solvers mix up these two, but not where there is nothing to minimise.
+        costless = replace(job.matrix, cost=np.zeros_like(job.matrix.cost))
+        status = solve(replace(job, matrix=costless, start=None), lambda _: None).status
+        outcome = Outcome("unbounded" if status == "optimal" else status)
+    elif outcome.status == "unbounded":
+        outcome = Outcome("infeasible")
+    return outcome
+
+
+def _completed_start(job: Job, solve: Solve) -> Values | None:
+    """Fix the start's integer variables, and solve for the rest.
+
+    HiGHS would do this itself, but it then reports the smaller model's bounds as the model's own.
+    """
+    matrix, start = job.matrix, job.start
+    if start is None or matrix.accepts(start):
+        return start
+    known = matrix.is_integer & ~np.isnan(start)
+    if ((start < matrix.lower) | (start > matrix.upper))[known].any():
+        return None
+    lower, upper = (np.where(known, start, side) for side in (matrix.lower, matrix.upper))
+    smaller = replace(
+        job,
+        matrix=replace(matrix, lower=lower, upper=upper),
+        solver=replace(job.solver, log=False),
+        deadline=time.monotonic() + _COMPLETION_SHARE * job.seconds,
+        start=None,
+        node_limit=_COMPLETION_NODES,
+    )
+    outcome = solve(smaller, lambda _: None)
+    if outcome.values is None or outcome.status == "unbounded":
+        return None
+    return matrix.rounded(outcome.values) if _is_integral(job, outcome.values) else None
+
+
+def _is_integral(job: Job, values: Values | None) -> bool:
+    """Some solvers, and some options, ignore integrality."""
+    return values is not None and np.allclose(
+        values, job.matrix.rounded(values), rtol=0, atol=_INTEGRALITY_TOLERANCE
+    )
 
 
 if __name__ == "__main__":

@@ -24,6 +24,7 @@ from obp_models.harness.execution.folder import (
     RESULTS,
     VERSION,
     make_folder,
+    noting_releases,
     read_folder,
     save_plan,
 )
@@ -42,7 +43,7 @@ from obp_models.harness.study.findings import (
     findings,
 )
 from obp_models.milp.formulations import FORMULATIONS
-from obp_models.solvers.process import SOLVERS
+from obp_models.solvers.choice import SOLVERS
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -216,4 +217,8 @@ def _carried_out(plan: _Plan, jobs: Jobs, campaign: Campaign) -> Study:
 def _judged(plan: _Plan, outcomes: Mapping[str, Outcome]) -> Study:
     found = [findings(subject, outcomes) for subject in plan.subjects]
     rows = tuple(row for some, _ in found for row in some)
-    return Study(rows, tuple(row for _, some in found for row in some), plan.settings)
+    return Study(
+        rows,
+        tuple(row for _, some in found for row in some),
+        noting_releases(plan.settings, outcomes),
+    )

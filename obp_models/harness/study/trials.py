@@ -106,7 +106,7 @@ class Trial(_ModelJob):
             runtime=round(run.elapsed, 4),
             finished=outcome.status != "stopped" or run.record.is_closed,
             warm_start_accepted=outcome.start_accepted,
-            is_exact=model.specification.bounds_the_problem(model),
+            is_exact=model.specification.proves,
         )
         if (result := ended.result) is not None:
             measured.status, measured.objective = result.status, result.objective

@@ -1,14 +1,31 @@
 """Henn's model (2.1) to (2.11): batches at the positions of each picker's sequence."""
 
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Iterator
+from itertools import count
+from typing import Any, NamedTuple
 
 import pyomo.core as pyo
 
 from obp_core.runs.problem import Plan
 from obp_core.runs.timed import TardinessProblem
 from obp_models.milp.batches import all_batches, batches_with_each
-from obp_models.milp.specification import Model, ModelSpecification, OutOfTime, refuse_if_large
+from obp_models.milp.specification import (
+    Model,
+    ModelSpecification,
+    OutOfTime,
+    Reading,
+    refuse_if_large,
+)
+
+
+class Tour(NamedTuple):
+    """A batch at its place in a picker's sequence."""
+
+    start: float
+    duration: float
+    batch: int
+    picker: int
+    position: int
 
 
 class Positions(ModelSpecification):
@@ -77,27 +94,49 @@ class Positions(ModelSpecification):
         return self.attach(model, pyo.quicksum(tardiness.values()))  # (2.1)
 
     def set_plan(self, model: Model, plan: Plan) -> None:
-        for variable in (*model.x.values(), *model.y.values(), *model.completion.values()):
-            variable.value = 0
         number = {tuple(batch): b for b, batch in enumerate(self.batches)}
-        durations, taken = self.problem.durations(plan).tolist(), [0] * self.pickers
-        for batch, duration, (p, start) in zip(
-            plan, durations, self.problem.timetable(durations), strict=True
-        ):
-            k, taken[p] = min(taken[p], self.positions - 1), taken[p] + 1
-            model.x[number[tuple(sorted(batch))], p, k].value = 1
-            for later in range(k, self.positions):
-                model.completion[p, later].value = start + duration
-            for j in batch:
-                model.y[j, p, k].value = 1
-                model.tardiness[j].value = max(start + duration - self.problem.due[j], 0.0)
+        batches = [number[tuple(sorted(batch))] for batch in plan]
+        self._set(model, self._first_free(batches))
 
     def get_plan(self, model: Model) -> Plan:
-        chosen = sorted(
-            (k, p, b) for (b, p, k), variable in model.x.items() if variable.value > 0.5
-        )
-        free, starts = [0.0] * self.pickers, []
-        for _, p, b in chosen:
-            starts.append((free[p], self.durations[b], b))
-            free[p] += self.durations[b]
-        return [self.batches[b] for *_, b in sorted(starts)]
+        return self._reading(self._own(model)).plan
+
+    def readings(self, model: Model) -> Iterator[Reading]:
+        """The model's pickers and positions, first without waiting and then with its times."""
+        for tours in (self._own(model), self._own(model, waits=True)):
+            self._set(model, tours)
+            yield self._reading(tours)
+
+    def _first_free(self, batches: list[int]) -> list[Tour]:
+        timetable = self.problem.timetable([self.durations[b] for b in batches])
+        taken = [count() for _ in range(self.pickers)]
+        return [
+            Tour(start, self.durations[b], b, p, min(next(taken[p]), self.positions - 1))
+            for b, (p, start) in zip(batches, timetable, strict=True)
+        ]
+
+    def _own(self, model: Model, waits: bool = False) -> list[Tour]:
+        """The chosen batches, in the sequence in which they start."""
+        free, tours = [0.0] * self.pickers, []
+        for k, p, b in sorted((k, p, b) for (b, p, k), x in model.x.items() if x.value > 0.5):
+            duration = self.durations[b]
+            start = max(free[p], model.completion[p, k].value - duration) if waits else free[p]
+            tours.append(Tour(start, duration, b, p, k))
+            free[p] = start + duration
+        return sorted(tours)
+
+    def _reading(self, tours: list[Tour]) -> Reading:
+        plan = [self.batches[tour.batch] for tour in tours]
+        return Reading(plan, [(tour.picker, tour.start) for tour in tours])
+
+    def _set(self, model: Model, tours: list[Tour]) -> None:
+        for variable in (*model.x.values(), *model.y.values(), *model.completion.values()):
+            variable.value = 0
+        for start, duration, b, p, k in tours:
+            model.x[b, p, k].value = 1
+            for later in range(k, self.positions):
+                model.completion[p, later].set_value(start + duration, skip_validation=True)
+            for j in self.batches[b]:
+                model.y[j, p, k].value = 1
+                late = max(start + duration - float(self.problem.due[j]), 0.0)
+                model.tardiness[j].set_value(late, skip_validation=True)

@@ -4,7 +4,7 @@ Durations are rounded down, so its optimum is a lower bound. Its plans are timed
 """
 
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
@@ -17,7 +17,7 @@ from obp_core.runs.problem import Plan
 from obp_core.runs.timed import TardinessProblem
 from obp_models.columns.time_network import Network
 from obp_models.milp.batches import all_batches
-from obp_models.milp.specification import Model, ModelSpecification, OutOfTime
+from obp_models.milp.specification import Model, ModelSpecification, OutOfTime, Reading, Timetable
 
 MAX_VARIABLES = 300_000
 _MAX_SLOTS, _MAX_CANDIDATES = 50_000, 10**8
@@ -34,6 +34,7 @@ class TimeIndexed(ModelSpecification):
     """start[b, t]: batch `model.members[b]` starts at t × `model.step`."""
 
     problem: TardinessProblem
+    decisions = "start"
 
     def __init__(
         self,
@@ -100,12 +101,43 @@ class TimeIndexed(ModelSpecification):
             b = number[tuple(sorted(batch))]
             chosen.add((b, free[picker]))
             free[picker] += self.lengths[b]
+        self._set(model, chosen)
+
+    def get_plan(self, model: Model) -> Plan:
+        return [self.batches[b] for b, _ in self._chosen(model)]
+
+    def readings(self, model: Model) -> Iterator[Reading]:
+        """The batches as early as possible, and then no earlier than the model starts them.
+
+        A real start counts as the last point of the grid that is not after it.
+        """
+        chosen = self._chosen(model)
+        plan = [self.batches[b] for b, _ in chosen]
+        earliest = self.problem.timetable([float(self.network.durations[b]) for b, _ in chosen])
+        for timetable in (earliest, self._waiting_timetable(chosen)):
+            slots = (int(start / self.step + 1e-10) for _, start in timetable)
+            self._set(model, {(b, slot) for (b, _), slot in zip(chosen, slots, strict=True)})
+            yield Reading(plan, timetable)
+
+    def _waiting_timetable(self, chosen: list[tuple[int, int]]) -> Timetable:
+        """A batch follows the one that ended last on the grid, so no others overlap."""
+        pickers = range(min(self.problem.pickers, len(chosen)))
+        free_slot, free, timetable = [0 for _ in pickers], [0.0 for _ in pickers], []
+        for b, t in chosen:
+            p = max(pickers, key=lambda p: (free_slot[p] <= t, free_slot[p]))
+            start = max(t * self.step, free[p])
+            timetable.append((p, start))
+            free_slot[p], free[p] = t + self.lengths[b], start + float(self.network.durations[b])
+        return timetable
+
+    def _chosen(self, model: Model) -> list[tuple[int, int]]:
+        """Batch and slot, in the sequence of the starts."""
+        chosen = [at for at, variable in model.start.items() if variable.value > 0.5]
+        return sorted(chosen, key=lambda at: (at[1], self.network.durations[at[0]], at[0]))
+
+    def _set(self, model: Model, chosen: set[tuple[int, int]]) -> None:
         for at, variable in model.start.items():
             variable.value = int(at in chosen)
         for now, variable in model.running.items():
-            variable.set_value(sum(t <= now < t + self.lengths[b] for b, t in chosen))
-
-    def get_plan(self, model: Model) -> Plan:
-        chosen = [(t, b) for (b, t), variable in model.start.items() if variable.value > 0.5]
-        chosen.sort(key=lambda at: (at[0], self.network.durations[at[1]]))
-        return [self.batches[b] for _, b in chosen]
+            running = sum(t <= now < t + self.lengths[b] for b, t in chosen)
+            variable.set_value(running, skip_validation=True)

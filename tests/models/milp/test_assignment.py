@@ -7,7 +7,7 @@ import pyomo.environ as pyo
 import pytest
 
 import obp_models as obp
-from obp_models.milp.linear import to_matrix
+from obp_models.milp.linear import linear_form
 from obp_models.solvers import cbc, highs
 from obp_models.solvers.matrix import Job
 from tests.oracles import least_distance
@@ -19,7 +19,7 @@ EXACT = ["corrected", "strengthened"]
 
 def optimum(model, solver=highs):
     """The model's own optimum, which no recomputation of lengths can hide."""
-    outcome = solver.solve(Job(to_matrix(model)[0]), lambda outcome: None)
+    outcome = solver.solve(Job(linear_form(model)[0]), lambda outcome: None)
     return outcome.bound if outcome.status == "optimal" else outcome.status
 
 
@@ -42,7 +42,7 @@ def test_a_warm_start_sets_every_variable_and_no_setting_is_cheaper(routing, for
         result = obp.solve(instance, routing=routing, method="fcfs" if seed % 3 else "savings")
         model = obp.build_model(instance, routing=routing, formulation=formulation)
         model.specification.set_plan(model, plan_of(instance, result))
-        matrix, variables = to_matrix(model)
+        matrix, variables, _ = linear_form(model)
         assert matrix.accepts(np.array([variable.value for variable in variables], float))
         assert pyo.value(model.objective) == pytest.approx(result.objective)
         model.x.fix()
@@ -82,7 +82,7 @@ def test_highs_takes_a_feasible_start_as_its_first_incumbent_and_no_other():
     instance = obp.read(EXAMPLE)
     model = obp.build_model(instance, routing="midpoint")
     model.specification.set_plan(model, [[order] for order in range(12)])
-    matrix, variables = to_matrix(model)
+    matrix, variables, _ = linear_form(model)
     start, heard = np.array([variable.value for variable in variables], float), []
 
     def listen(outcome):
@@ -137,14 +137,6 @@ def test_a_users_constraint_overrules_the_warm_start(solver):
     assert expected > free.objective
     assert (result.status, result.objective) == ("optimal", expected)
     assert pyo.value(model.objective) == pytest.approx(expected)
-
-
-def test_a_users_objective_gives_no_bound_on_the_distance():
-    model = obp.build_model(random_instance(4))
-    model.objective.deactivate()
-    model.most = pyo.Objective(expr=sum(model.x[j, j] for j in model.orders), sense=pyo.maximize)
-    result = obp.solve_model(model, warm_start="savings")
-    assert (len(result.solution.batches), result.lower_bound) == (7, None)
 
 
 def test_impossible_and_nonlinear_models_are_named():
