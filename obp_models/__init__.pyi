@@ -17,7 +17,12 @@ from obp_core.model.errors import (
 )
 from obp_core.model.instance import Instance as Instance, Timing as Timing
 from obp_core.model.objectives import OBJECTIVES as OBJECTIVES
-from obp_core.model.orders import Line as Line, Order as Order
+from obp_core.model.orders import (
+    LeftOut as LeftOut,
+    Line as Line,
+    Order as Order,
+    UnplacedLine as UnplacedLine,
+)
 from obp_core.model.result import Progress as Progress, Result as Result
 from obp_core.model.solution import Batch as Batch, Completion as Completion, Solution as Solution
 from obp_core.model.warehouse import Aisle as Aisle, Warehouse as Warehouse

@@ -2,7 +2,8 @@
 
 import json
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any, TypeVar
 
 import msgspec
@@ -10,11 +11,36 @@ import msgspec
 from obp_core.formats.files import FilePath, replacing, require_unicode
 from obp_core.formats.limits import MAX_CELLS, MAX_JSON_CONTAINERS, at_most
 from obp_core.model.errors import InputError
+from obp_core.model.orders import LeftOut
 
 Document = TypeVar("Document", bound=msgspec.Struct)
 
 
+class LeftOutRow(msgspec.Struct, omit_defaults=True, forbid_unknown_fields=True):
+    """How instances and solutions store a `LeftOut`."""
+
+    row: int
+    reason: str
+    order: str | None = None
+    sku: str | None = None
+    location: str | None = None
+    quantity: int | float | None = None
+    unit: str | None = None
+    ends_pick_list: bool = False
+
+
+def stored_rows(rows: Sequence[LeftOut]) -> list[LeftOutRow]:
+    """The rows in their stored form."""
+    return msgspec.convert(rows, list[LeftOutRow], from_attributes=True)
+
+
+def restored_rows(rows: Sequence[LeftOutRow]) -> tuple[LeftOut, ...]:
+    """The inverse of `stored_rows`."""
+    return tuple(LeftOut(*msgspec.structs.astuple(row)) for row in rows)
+
+
 def decode(text: str, name: str, version: int, schema: type[Document]) -> Document:
+    """Parse a document of the format `name`, in any version from 1 to `version`."""
     at_most(MAX_JSON_CONTAINERS, text.count("{") + text.count("["), "objects and lists")
     at_most(MAX_CELLS, text.count(","), "values")
     try:
@@ -32,10 +58,10 @@ def decode(text: str, name: str, version: int, schema: type[Document]) -> Docume
     if found != name:
         raise InputError(f'expected JSON with "format": "{name}", but the format is {found!r}')
     if type(data.get("version")) is not int:
-        raise InputError(f'"version" must be a whole number such as {version}, without quotes')
-    if data["version"] != version:
+        raise InputError('"version" must be a whole number such as 1, without quotes')
+    if not 1 <= data["version"] <= version:
         raise InputError(
-            f"this release reads version {version} of {name}, but the file has version "
+            f"this release reads {name} up to version {version}, but the file has version "
             f"{data['version']}; a later version needs a later obp"
         )
     try:
@@ -54,17 +80,26 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 def encode(document: msgspec.Struct) -> str:
     """JSON with one order or batch to a line, in ASCII so that any terminal can carry it."""
-    fields: Mapping[str, Any] = msgspec.to_builtins(document)
     rows = []
-    for key, value in fields.items():
-        if isinstance(value, list | tuple) and value and isinstance(value[0], dict):
-            text = "[\n" + ",\n".join(f"    {json.dumps(item)}" for item in value) + "\n  ]"
+    for key, value in msgspec.structs.asdict(document).items():
+        if value is msgspec.UNSET:
+            continue
+        if isinstance(value, list) and value and isinstance(value[0], msgspec.Struct):
+            text = "[\n    " + ",\n    ".join(map(_on_one_line, value)) + "\n  ]"
         else:
-            text = json.dumps(value)
+            text = json.dumps(msgspec.to_builtins(value))
         rows.append(f"  {json.dumps(key)}: {text}")
     return "{\n" + ",\n".join(rows) + "\n}\n"
 
 
+def _on_one_line(item: msgspec.Struct) -> str:
+    """msgspec is several times quicker than `json`, but cannot escape what is not ASCII."""
+    with suppress(UnicodeError):
+        return msgspec.json.format(msgspec.json.encode(item), indent=0).decode("ascii")
+    return json.dumps(msgspec.to_builtins(item))
+
+
 def save(text: str, path: FilePath) -> None:
+    """Write the text as UTF-8. An existing file is replaced only by a complete one."""
     with replacing(path) as draft:
         draft.write_text(text, encoding="utf-8")

@@ -3,17 +3,20 @@
 import re
 
 import msgspec
+from msgspec import UNSET, UnsetType
 from msgspec.structs import asdict, astuple
 
-from obp_core.formats.documents import decode, encode, save
+from obp_core.formats.documents import LeftOutRow, decode, encode, restored_rows, save, stored_rows
 from obp_core.formats.files import FilePath
 from obp_core.formats.options import LIMITS
-from obp_core.model.errors import located
+from obp_core.model.collector import collector_paused
+from obp_core.model.errors import InputError
 from obp_core.model.instance import Instance, Timing
-from obp_core.model.orders import Line, Order
+from obp_core.model.orders import Line, Order, UnplacedLine
 from obp_core.model.warehouse import Aisle, Warehouse
 
-FORMAT, VERSION = "obp-instance", 1
+FORMAT, VERSION = "obp-instance", 2
+"""An instance that needs nothing of version 2 is saved as version 1, which every release reads."""
 
 
 class _Strict(msgspec.Struct, forbid_unknown_fields=True, omit_defaults=True):
@@ -30,16 +33,28 @@ class _Warehouse(_Strict):
     length: float
     depot_x: float = 0.0
     stub: float = 0.0
+    cross_aisles: list[float] = []
+    depot_links: list[float] = []
 
 
 class _Line(_Strict):
     aisle: str
     depth: float
-    quantity: int = 1
+    quantity: int | float = 1
     weight: float | None = None
     volume: float = 0
     sku: str | None = None
     location: str | None = None
+    unit: str | None = None
+
+
+class _UnplacedLine(_Strict):
+    quantity: int | float = 1
+    weight: float | None = None
+    volume: float = 0
+    sku: str | None = None
+    location: str | None = None
+    unit: str | None = None
 
 
 class _Order(_Strict):
@@ -49,6 +64,7 @@ class _Order(_Strict):
     release: float | None = None
     wave: str | None = None
     part_of: str | None = None
+    unplaced: tuple[_UnplacedLine, ...] = ()
 
 
 class _Timing(_Strict):
@@ -60,14 +76,17 @@ class _Timing(_Strict):
 class _Instance(_Strict, kw_only=True):
     format: str
     version: int
-    name: str = ""
-    capacity: float | None = None
-    max_orders: int | None = None
-    max_volume: float | None = None
-    oversize_alone: bool = False
-    timing: _Timing | None = None
+    name: str | UnsetType = UNSET
+    capacity: float | UnsetType | None = UNSET
+    max_orders: int | UnsetType | None = UNSET
+    max_volume: float | UnsetType | None = UNSET
+    oversize_alone: bool | UnsetType = UNSET
+    pickers: int | UnsetType | None = UNSET
+    timing: _Timing | UnsetType | None = UNSET
     warehouse: _Warehouse
     orders: list[_Order]
+    left_out: list[LeftOutRow] | UnsetType = UNSET
+    caveats: list[str] | UnsetType = UNSET
 
 
 def recognises(text: str) -> bool:
@@ -83,33 +102,51 @@ def read(text: str) -> tuple[Instance, dict[str, float]]:
         Warehouse(aisles, *astuple(stored.warehouse)[1:]),
         [_order(order) for order in stored.orders],
         timing=Timing(**asdict(stored.timing or _Timing())),
-        name=stored.name,
+        name=stored.name or "",
         wave_of={order.id: order.wave for order in stored.orders if order.wave},
         part_of={order.id: order.part_of for order in stored.orders if order.part_of},
-        oversize_alone=stored.oversize_alone,
+        oversize_alone=bool(stored.oversize_alone),
+        pickers=None if stored.pickers is UNSET else stored.pickers,
+        left_out=restored_rows(stored.left_out or ()),
+        caveats=stored.caveats or (),
     )
-    limits = {name: size for name in LIMITS if (size := getattr(stored, name)) is not None}
-    return instance, limits
+    sizes = {name: getattr(stored, name) for name in LIMITS}
+    return instance, {name: size for name, size in sizes.items() if size not in (None, UNSET)}
 
 
 def _order(stored: _Order) -> Order:
-    with located(f"order {stored.id!r}"):
-        lines = [Line(**asdict(line)) for line in stored.lines]
-    return Order(stored.id, lines, stored.due, stored.release)
+    try:
+        lines = [Line(*astuple(line)) for line in stored.lines]
+        unplaced = [UnplacedLine(*astuple(line)) for line in stored.unplaced]
+    except InputError as error:
+        raise InputError(f"order {stored.id!r}: {error}") from None
+    return Order(stored.id, lines, stored.due, stored.release, unplaced)
 
 
+@collector_paused()
 def write_instance(instance: Instance, path: FilePath) -> None:
-    """Save the instance as JSON. An existing file is replaced only by a complete one."""
+    """Save an instance in obp's own JSON format, which `read` opens.
+
+    Args:
+        instance: The instance to save.
+        path: The file to write. An existing one is replaced only by a complete one.
+
+    Raises:
+        InputError: If the file cannot be written.
+    """
     stored = _Instance(
         format=FORMAT,
         version=VERSION,
-        name=instance.name,
-        capacity=instance.capacity,
-        max_orders=instance.max_orders,
-        max_volume=instance.max_volume,
-        oversize_alone=instance.oversize_alone,
+        name=instance.name or UNSET,
+        capacity=instance.capacity or UNSET,
+        max_orders=instance.max_orders or UNSET,
+        max_volume=instance.max_volume or UNSET,
+        oversize_alone=instance.oversize_alone or UNSET,
+        pickers=instance.pickers or UNSET,
         warehouse=msgspec.convert(instance.warehouse, _Warehouse, from_attributes=True),
         orders=msgspec.convert(instance.orders, list[_Order], from_attributes=True),
+        left_out=stored_rows(instance.left_out) or UNSET,
+        caveats=list(instance.caveats) or UNSET,
     )
     if instance.timing != Timing():
         stored.timing = msgspec.convert(instance.timing, _Timing, from_attributes=True)
@@ -118,4 +155,16 @@ def write_instance(instance: Instance, path: FilePath) -> None:
         order.part_of = instance.part_of.get(order.id)
         for line in order.lines:
             line.volume = line.volume or 0  # msgspec omits only the very default, not 0.0
+    if _fits_version_1(stored):
+        stored.version = 1
     save(encode(stored), path)
+
+
+def _fits_version_1(stored: _Instance) -> bool:
+    warehouse, orders = stored.warehouse, stored.orders
+    return not (
+        any((warehouse.cross_aisles, warehouse.depot_links))
+        or any((stored.pickers, stored.left_out, stored.caveats))
+        or any(order.unplaced for order in orders)
+        or any(line.unit or line.quantity % 1 for order in orders for line in order.lines)
+    )

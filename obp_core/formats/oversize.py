@@ -4,16 +4,17 @@ import logging
 import math
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Any, TypeVar
 
 from obp_core.model.checks import positive, tidy
 from obp_core.model.errors import InputError, located, some
 from obp_core.model.instance import LOAD_TOLERANCE, Instance, check_order_count
-from obp_core.model.orders import Line, Order
+from obp_core.model.orders import Line, Order, UnplacedLine
 from obp_core.model.warehouse import Warehouse
 
 logger = logging.getLogger("obp")
 
+AnyLine = TypeVar("AnyLine", bound=Line | UnplacedLine)
 Room = tuple[float, float]
 """Weight and volume."""
 
@@ -57,12 +58,12 @@ def _with_parts(instance: Instance, large: list[Order], room: Room) -> Instance:
     parts: dict[str, list[Order]] = {}
     taken = set(instance.position)
     for order in large:
-        for number, lines in enumerate(_cartfuls(order, instance.warehouse, room), 1):
+        for number, cartful in enumerate(_cartfuls(order, instance.warehouse, room), 1):
             name = f"{order.id}#{number}"
             while name in taken:
                 name += "'"
             taken.add(name)
-            parts.setdefault(order.id, []).append(replace(order, id=name, lines=lines))
+            parts.setdefault(order.id, []).append(_part(order, name, cartful))
             part_of[name] = part_of.get(order.id, order.id)
             if wave_of:
                 wave_of[name] = wave_of[order.id]
@@ -71,33 +72,48 @@ def _with_parts(instance: Instance, large: list[Order], room: Room) -> Instance:
     return replace(instance, orders=orders, wave_of=wave_of, part_of=part_of)
 
 
-def _cartfuls(order: Order, warehouse: Warehouse, room: Room) -> list[list[Line]]:
+def _part(order: Order, name: str, cartful: list[Line | UnplacedLine]) -> Order:
+    lines = [line for line in cartful if isinstance(line, Line)]
+    if not lines:
+        raise InputError(
+            f"order {order.id!r} cannot be split: its lines without a place fill a cart of their "
+            "own; pass --oversize alone or --unplaced skip"
+        )
+    unplaced = [line for line in cartful if isinstance(line, UnplacedLine)]
+    return replace(order, id=name, lines=lines, unplaced=unplaced)
+
+
+def _cartfuls(order: Order, warehouse: Warehouse, room: Room) -> list[list[Line | UnplacedLine]]:
     """Fill one cart after another from left to right, so that each part has a short tour."""
-    carts: list[list[Line]] = [[]]
+    carts: list[list[Line | UnplacedLine]] = [[]]
     free = room
-    for line in sorted(order.lines, key=lambda line: (warehouse.x_of[line.aisle], line.depth)):
+    placed = sorted(order.lines, key=lambda line: (warehouse.x_of[line.aisle], line.depth))
+    lines: list[Line | UnplacedLine] = [*order.unplaced, *placed]
+    for line in lines:
         weight = 1.0 if line.weight is None else line.weight / line.quantity
         unit = (weight, line.volume / line.quantity)
         left = line.quantity
         while left:
-            fitting = int(min([left, *(f / u for f, u in zip(free, unit, strict=True) if u)]))
+            most = min([left, *(f / u for f, u in zip(free, unit, strict=True) if u)])
+            fitting = left if most == left else int(most)
             if fitting > 0:
-                carts[-1].append(_share(line, fitting))
+                carts[-1].append(share_of(line, fitting))
                 free = (free[0] - fitting * unit[0], free[1] - fitting * unit[1])
-                left -= fitting
+                left = round(left - fitting, 9)
             elif carts[-1]:
                 carts.append([])
                 free = room
             else:
                 raise InputError(
                     f"order {order.id!r} cannot be split: one unit of "
-                    f"{line.sku or 'its line in aisle ' + line.aisle} is larger than the cart; "
+                    f"{line.sku or line.location or 'a line'} is larger than the cart; "
                     "pass --oversize alone"
                 )
     return carts
 
 
-def _share(line: Line, quantity: int) -> Line:
+def share_of(line: AnyLine, quantity: float) -> AnyLine:
+    """A part of the line, with its part of the weight and the volume."""
     share = quantity / line.quantity
     weight = None if line.weight is None else tidy(line.weight * share)
     return replace(line, quantity=quantity, weight=weight, volume=tidy(line.volume * share))

@@ -6,10 +6,11 @@ from typing import Any
 import msgspec
 from msgspec import UNSET, UnsetType
 
-from obp_core.formats.documents import decode, encode, save
+from obp_core.formats.documents import LeftOutRow, decode, encode, restored_rows, save, stored_rows
 from obp_core.formats.files import FilePath, read_text
 from obp_core.formats.json_values import json_entries
 from obp_core.model.checks import whole
+from obp_core.model.collector import collector_paused
 from obp_core.model.errors import located, unknown
 from obp_core.model.instance import Timing
 from obp_core.model.objectives import OBJECTIVE
@@ -17,7 +18,10 @@ from obp_core.model.result import Progress, Result, Status
 from obp_core.model.solution import Batch, Completion, Solution
 from obp_core.routing.policies import policy_named
 
-FORMAT, VERSION = "obp-solution", 1
+FORMAT, VERSION = "obp-solution", 2
+
+# A reader of version 1 would ignore these options, and take the plan for another instance's.
+_OPTIONS_OF_VERSION_2 = ("cross_aisles", "where", "hidden_rows")
 
 
 class _Batch(msgspec.Struct, kw_only=True, omit_defaults=True):
@@ -60,17 +64,20 @@ class _Answer(msgspec.Struct, kw_only=True):
     mean_turnover: float | UnsetType = UNSET
     batches: list[_Batch]
     orders: list[_Order] | UnsetType = UNSET
+    left_out: list[LeftOutRow] | UnsetType = UNSET
+    caveats: list[str] | UnsetType = UNSET
     trace: list[tuple[float, float | None, float | None]] = []
     statistics: dict[str, Any] = {}
     options: dict[str, Any] = {}
     versions: dict[str, str] = {}
 
 
+@collector_paused()
 def result_json(result: Result) -> str:
     """The JSON answer as text."""
     answer = _Answer(
         format=FORMAT,
-        version=VERSION,
+        version=VERSION if result.options.keys() & _OPTIONS_OF_VERSION_2 else 1,
         status=result.status,
         objective=result.objective,
         lower_bound=result.lower_bound,
@@ -79,6 +86,8 @@ def result_json(result: Result) -> str:
         method=result.method,
         routing=result.solution.routing,
         batches=msgspec.convert(result.solution.batches, list[_Batch], from_attributes=True),
+        left_out=stored_rows(result.left_out) or UNSET,
+        caveats=list(result.caveats) or UNSET,
         trace=[(*point,) for point in result.trace],
         statistics=json_entries(result.statistics, "statistics"),
         options=json_entries(result.options, "options"),
@@ -105,17 +114,37 @@ def _add_times(answer: _Answer, solution: Solution) -> None:
 
 
 def write_result(result: Result, path: FilePath) -> None:
-    """Save the JSON answer. An existing file is replaced only by a complete one."""
+    """Save a result as the JSON answer, which `read_result` opens.
+
+    Args:
+        result: What `solve` or `simulate` returned.
+        path: The file to write. An existing one is replaced only by a complete one.
+
+    Raises:
+        InputError: If the file cannot be written.
+    """
     save(result_json(result), path)
 
 
 def read_result(path: FilePath) -> Result:
-    """Read a saved result. Its claims are not checked here; `verify` does that."""
+    """Read a saved result. Its claims are not checked here; `verify` does that.
+
+    Args:
+        path: A file that `write_result` or `obp solve --out` wrote.
+
+    Returns:
+        The result, with its plan, its bound and the options that made it.
+
+    Raises:
+        InputError: If the file cannot be read, is no solution, or has a later version.
+    """
     with located(path):
         return result_from_json(read_text(Path(path)))
 
 
+@collector_paused()
 def result_from_json(text: str) -> Result:
+    """The inverse of `result_json`."""
     answer = decode(text, FORMAT, VERSION, _Answer)
     if answer.minimises not in OBJECTIVE:
         raise unknown("objective", answer.minimises, OBJECTIVE)
@@ -138,4 +167,6 @@ def result_from_json(text: str) -> Result:
         statistics=answer.statistics,
         options=answer.options,
         versions=answer.versions,
+        left_out=restored_rows(answer.left_out or ()),
+        caveats=tuple(answer.caveats or ()),
     )

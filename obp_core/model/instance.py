@@ -8,7 +8,7 @@ from typing import NamedTuple, Self
 
 from obp_core.model.checks import non_negative, positive, settle, whole
 from obp_core.model.errors import InputError, some
-from obp_core.model.orders import Order
+from obp_core.model.orders import LeftOut, Order
 from obp_core.model.warehouse import Warehouse
 
 # Weights of 0.1 and 0.2 must fit a cart of 0.3, whatever floating point makes of their sum.
@@ -75,9 +75,18 @@ class Instance:
     """For each part of a split order, the id of that order."""
     oversize_alone: bool = field(default=False, repr=False)
     """Whether an order that is larger than the cart makes a tour of its own."""
+    pickers: int | None = field(default=None, repr=False)
+    """How many pickers work, where the file says so. It is the default of `solve`."""
+    left_out: Sequence[LeftOut] = field(default=(), repr=False)
+    """The rows of its table that are on no route. Every result repeats them."""
+    caveats: Sequence[str] = field(default=(), repr=False)
+    """Choices made in reading, on which a bound depends. Every result repeats them."""
 
     def __post_init__(self) -> None:
         settle(self, orders=tuple(self.orders))
+        settle(self, left_out=tuple(self.left_out), caveats=tuple(self.caveats))
+        if self.pickers is not None:
+            settle(self, pickers=whole("pickers", self.pickers))
         if self.capacity is not None:
             settle(self, capacity=positive("capacity", self.capacity))
         if self.max_orders is not None:
@@ -134,14 +143,15 @@ class Instance:
             raise InputError(f"these orders are in no wave, though others are: {some(loose)}")
 
     def _check_places(self) -> None:
+        x_of, length = self.warehouse.x_of, self.warehouse.length
         for order in self.orders:
             for line in order.lines:
-                if line.aisle not in self.warehouse.x_of:
+                if line.aisle not in x_of:
                     raise InputError(f"order {order.id!r}: unknown aisle {line.aisle!r}")
-                if line.depth > self.warehouse.length:
+                if line.depth > length:
                     raise InputError(
                         f"order {order.id!r}: depth {line.depth:g} lies beyond the end of aisle "
-                        f"{line.aisle!r}, which is {self.warehouse.length:g} long"
+                        f"{line.aisle!r}, which is {length:g} long"
                     )
 
     def _check_sizes(self) -> None:

@@ -1,11 +1,14 @@
 """What a run returns."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
 from obp_core.model.objectives import OBJECTIVE
+from obp_core.model.orders import LeftOut
 from obp_core.model.solution import Solution
+
+_ROWS_SHOWN = 8
 
 Status = Literal["optimal", "feasible"]
 
@@ -41,6 +44,10 @@ class Result:
     """What the method counted, such as iterations or nodes."""
     options: Mapping[str, Any] = field(default_factory=dict, repr=False)
     versions: Mapping[str, str] = field(default_factory=dict, repr=False)
+    left_out: tuple[LeftOut, ...] = field(default=(), repr=False)
+    """The rows of the instance's table that are on no route."""
+    caveats: tuple[str, ...] = field(default=(), repr=False)
+    """Choices made in reading the instance, on which the bound depends."""
 
     @property
     def gap(self) -> float | None:
@@ -58,7 +65,9 @@ class Result:
             "method": f"{self.method}, {self.solution.routing} routing",
             "runtime": f"{self.runtime:.2f} s",
         }
-        return "\n".join(f"{name:<12} {value}" for name, value in rows.items())
+        remarks = [("not routed", text) for text in left_out_by_reason(self.left_out)]
+        remarks += [("caveat", text) for text in self.caveats]
+        return "\n".join(f"{name:<12} {value}" for name, value in (*rows.items(), *remarks))
 
     def _times(self) -> dict[str, str]:
         solution = self.solution
@@ -71,3 +80,20 @@ class Result:
             "turnover": f"{solution.max_turnover:.1f} min at most, "
             f"{solution.mean_turnover:.1f} on average",
         }
+
+
+def left_out_by_reason(rows: Iterable[LeftOut]) -> list[str]:
+    """For each reason, a line that names the first few rows with their order and SKU."""
+    by_reason: dict[str, list[LeftOut]] = {}
+    for row in rows:
+        by_reason.setdefault(row.reason, []).append(row)
+    lines = []
+    for reason, own in by_reason.items():
+        named = [
+            f"{row.row} ({', '.join(cells)})" if cells else str(row.row)
+            for row in own[:_ROWS_SHOWN]
+            for cells in [[cell[:40] for cell in (row.order, row.sku) if cell]]
+        ]
+        more = f" and {len(own) - _ROWS_SHOWN:,} more" * (len(own) > _ROWS_SHOWN)
+        lines.append(f"{reason}: row{'s' * (len(own) > 1)} {', '.join(named)}{more}")
+    return lines

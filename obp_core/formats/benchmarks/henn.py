@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 from obp_core.formats.benchmarks.scanner import Scanner, index, integer, number, scanning
 from obp_core.formats.files import read_text
+from obp_core.model.checks import positive
 from obp_core.model.errors import InputError, located, unknown
-from obp_core.model.instance import Instance
+from obp_core.model.instance import Instance, Timing
 from obp_core.model.orders import Line, Order
 from obp_core.model.warehouse import Warehouse
 
@@ -56,19 +57,32 @@ _SETTINGS = {
     "dis_ais_wa": "clearance",
     "m_no_a_p_b": "capacity",
 }
+_CLOCK = ("speed_move", "speed_pick", "no_of_work")
+
+
+class Settings(NamedTuple):
+    """What a `settNN.txt` says."""
+
+    racks: Racks
+    capacity: float | None
+    timing: Timing = Timing()
+    pickers: int | None = None
 
 
 def recognises(text: str) -> bool:
+    """Whether the text begins like one of Henn's order files."""
     return re.match(r"\s*Order\s+\S+\s+number\s+of\s", text, re.IGNORECASE) is not None
 
 
 def read(text: str, path: Path, geometry: str) -> tuple[Instance, float | None]:
     """The orders, and the capacity if the settings file or the file's name gives it."""
     named = _FILE_NAME.match(path.name)
-    racks, capacity = Racks(), float(named["capacity"]) if named else None
-    if named and (settings := path.with_name(f"sett{named['setting']}.txt")).is_file():
-        with located(settings.name):
-            racks, capacity = _read_settings(read_text(settings))
+    settings = Settings(Racks(), float(named["capacity"]) if named else None)
+    if named and (file := path.with_name(f"sett{named['setting']}.txt")).is_file():
+        with located(file.name):
+            settings = _read_settings(read_text(file))
+        _say_clock(file.name, settings)
+    racks, capacity, timing, pickers = settings
     warehouse, depths = racks.layout(geometry)
 
     orders: list[Order] = []
@@ -83,7 +97,7 @@ def read(text: str, path: Path, geometry: str) -> tuple[Instance, float | None]:
     last_cell = text.split()[-1]
     if text.endswith(last_cell) and 0 < 10 * float(last_cell) < racks.cells:
         logger.warning("%s ends without a line break; its last number may be cut off.", path)
-    return Instance(warehouse, orders, name=path.stem), capacity
+    return Instance(warehouse, orders, timing=timing, name=path.stem, pickers=pickers), capacity
 
 
 def _read_order(scanner: Scanner, position: int, racks: Racks, depths: list[float]) -> Order:
@@ -100,17 +114,36 @@ def _read_order(scanner: Scanner, position: int, racks: Racks, depths: list[floa
     return Order(str(position), lines, due=due_time)
 
 
-def _read_settings(text: str) -> tuple[Racks, float]:
+def _read_settings(text: str) -> Settings:
     values: dict[str, float] = {}
+    others: dict[str, str] = {}
     with scanning(text) as scanner:
         while scanner.peek() is not None:
             key, _, value = (part.strip() for part in scanner.take("a setting").partition(":"))
             if name := _SETTINGS.get(key.lower()):
                 is_count = name in ("aisles", "cells")
                 values[name] = integer(key, value, 1) if is_count else number(key, value)
+            elif value:
+                others[key.lower()] = value
     if missing := [key for key, name in _SETTINGS.items() if name not in values]:
         raise InputError(f"lacks {', '.join(missing)}; it may be cut off")
     if values["cells"] > _MAX_CELLS:
         raise InputError(f"no_cells__ may be at most {_MAX_CELLS}")
     capacity = values.pop("capacity")
-    return Racks._make(values[name] for name in Racks._fields), capacity
+    racks = Racks._make(values[name] for name in Racks._fields)
+    # Only the settings of due-date instances state a clock. The others have placeholders there.
+    if "mtcr______" not in others:
+        return Settings(racks, capacity)
+    if missing := [key for key in _CLOCK if key not in others]:
+        raise InputError(f"has an MTCR but lacks {', '.join(missing)}; it may be cut off")
+    speed, rate = (positive(key, number(key, others[key])) for key in _CLOCK[:2])
+    pickers = integer("no_of_work", others["no_of_work"], 1)
+    return Settings(racks, capacity, Timing(speed, 1 / rate), pickers)
+
+
+def _say_clock(name: str, settings: Settings) -> None:
+    if settings.timing.pick_time:
+        logger.info(
+            "%s gives the default clock: speed %g, %g units picked a minute, and %d picker(s).",
+            *(name, settings.timing.speed, 1 / settings.timing.pick_time, settings.pickers),
+        )

@@ -14,7 +14,7 @@ LINE = obp.Line("0", 1)
     [
         (lambda: obp.Line("0", -1), "depth must not be negative"),
         (lambda: obp.Line("0", math.nan), "depth must be finite"),
-        (lambda: obp.Line("0", 1, quantity=1.5), "quantity must be a whole number"),
+        (lambda: obp.Line("0", 1, quantity=0), "quantity must be positive"),
         (lambda: obp.Line("0", 1, weight="2"), "weight must be a number"),
         (lambda: obp.Order("a", []), "order 'a' has no lines"),
         (lambda: obp.Warehouse.regular(3, 0, 1), "length must be positive"),
