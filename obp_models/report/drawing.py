@@ -7,14 +7,13 @@ from typing import NamedTuple
 
 from obp_core.model.solution import Solution
 from obp_core.model.warehouse import Warehouse
+from obp_models.report.labels import Label, Point, labels_for
 from obp_models.report.tours import Tour
 
 WIDTH = 720
 _MARGIN, _LETTER = 34, 7
 _LEAST_HEIGHT, _MOST_HEIGHT = 110, 190
 _LEAST_ARROW_LEG = 30
-
-Point = tuple[float, float]
 
 
 class Floor:
@@ -35,6 +34,7 @@ class Floor:
         self.aisle_width = max(min(0.6 * min(gaps, default=40), 22), 0.5)
 
     def x(self, x: float) -> float:
+        """The picture's x of one in the warehouse."""
         share = (x - self._left) / (self._right - self._left) if self._right > self._left else 0.5
         return round((WIDTH - self._span) / 2 + share * self._span, 1)
 
@@ -55,6 +55,7 @@ class Floor:
         return shown
 
     def path(self, route: Sequence[Point]) -> str:
+        """The route as the points of an SVG polyline."""
         return " ".join(f"{self.x(x):g},{self.y(y):g}" for x, y in route)
 
     def arrows(self, route: Sequence[Point]) -> list[tuple[float, float, int]]:
@@ -66,15 +67,11 @@ class Floor:
                 arrows.append((round(x1 + (x2 - x1) / 3, 1), round(y1 + (y2 - y1) / 3, 1), angle))
         return arrows
 
-    def marks(self, tour: Tour) -> list[tuple[float, float, str]]:
-        """Each stop's place, with its number unless that would cover the one before."""
-        marks, last = [], (math.inf, math.inf)
-        for stop in tour.stops:
-            place = self.x(stop.x), self.y(stop.depth)
-            has_room = abs(place[0] - last[0]) > 16 or abs(place[1] - last[1]) >= 10
-            marks.append((*place, str(stop.number) if has_room else ""))
-            last = place if has_room else last
-        return marks
+    def marks(self, tour: Tour) -> list[tuple[float, float, Label]]:
+        """Each stop's place and its number."""
+        places = [(self.x(stop.x), self.y(stop.depth)) for stop in tour.stops]
+        labels = labels_for(places, WIDTH)
+        return [(x, y, label) for (x, y), label in zip(places, labels, strict=True)]
 
 
 class Bar(NamedTuple):
@@ -98,6 +95,8 @@ def bars_of(solution: Solution) -> list[Bar]:
 
 
 class Gantt:
+    """The measures of one wave's Gantt chart, with a row to a picker."""
+
     left, row = 70, 24
 
     def __init__(self, wave: str, bars: Sequence[Bar]) -> None:
@@ -111,4 +110,5 @@ class Gantt:
         self.ticks = [step * k for k in range(int(self._end / step) + 1)]
 
     def x(self, time: float) -> float:
+        """The picture's x of a time."""
         return round(self.left + time / self._end * (WIDTH - self.left - 24), 1)

@@ -6,22 +6,34 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from obp_core.formats.files import FilePath, replacing
 from obp_core.model.instance import Instance
-from obp_core.model.result import Result
+from obp_core.model.result import Result, left_out_by_reason
 from obp_models.report import summary
 from obp_models.report.drawing import WIDTH, Bar, Floor, Gantt, bars_of
-from obp_models.report.tours import Tour, tours_of
+from obp_models.report.tours import Tour, tours_of, unbatched_picks
 
 FORMAT, VERSION = "obp-report", 1
 
 
 def write_report(instance: Instance, result: Result, path: FilePath) -> None:
-    """Save the page. An existing file is replaced only by a complete one."""
+    """Save one HTML page with the plan's figures, and each batch's route and pick list.
+
+    The page needs no other file and no network. In print, each batch starts a page.
+
+    Args:
+        instance: The instance that was solved.
+        result: Its result.
+        path: The file to write. An existing one is replaced only by a complete one.
+
+    Raises:
+        InputError: If the plan is for another instance, or the file cannot be written.
+    """
     page = report_html(instance, result)
     with replacing(path) as draft:
         draft.write_text(page, encoding="utf-8", errors="backslashreplace")
 
 
 def report_html(instance: Instance, result: Result) -> str:
+    """The page that `write_report` saves, as text."""
     tours = tours_of(instance, result)
     environment = Environment(
         loader=PackageLoader("obp_models.report"),
@@ -31,6 +43,7 @@ def report_html(instance: Instance, result: Result) -> str:
         lstrip_blocks=True,
     )
     environment.filters["figure"] = summary.figure
+    environment.filters["exact"] = "{:.12g}".format
     distance, baseline = result.solution.distance, summary.fcfs_distance(instance, result)
     waves: dict[str, list[Tour]] = {}
     for tour in tours:
@@ -47,7 +60,10 @@ def report_html(instance: Instance, result: Result) -> str:
         measure=summary.measure_of(result),
         tours=tours,
         waves=waves,
-        has_skus=any(line.sku for order in instance.orders for line in order.lines),
+        unbatched=unbatched_picks(instance),
+        left_out=left_out_by_reason(instance.left_out),
+        caveats=instance.caveats,
+        has_skus=any(line.sku for order in instance.orders for line in order.all_lines),
         width=WIDTH,
         floor=Floor(instance.warehouse),
         gantts=_gantts(tours, bars_of(result.solution)),

@@ -10,7 +10,7 @@ from obp_core.model.errors import InputError
 from obp_core.model.instance import Instance
 from obp_core.model.result import Result
 from obp_core.model.solution import Solution
-from obp_models.report.tours import tours_of
+from obp_models.report.tours import Pick, Tour, tours_of, unbatched_picks
 
 Rows = list[dict[str, Any]]
 
@@ -19,32 +19,63 @@ _SHEET_ROWS = 2**20
 
 
 def pick_list(instance: Instance, answer: Result | Solution) -> Rows:
-    """One record to an order line, in walking order.
+    """List a plan's picks in walking order, with one record to an order line.
 
-    The keys are batch, picker, stop, location, aisle, sku, quantity, order and tote, and wave if
-    there are waves. Batches and pickers count from 0, as in the solution; stops and totes from 1.
+    Lines without a place (`unplaced="last"`) end their batch's list, and have no stop. Orders that
+    have only such lines come after all batches, and have no batch either.
+
+    Args:
+        instance: The instance that was solved.
+        answer: Its result, or the solution alone.
+
+    Returns:
+        Dicts with the keys batch, picker, stop, location, aisle, sku, quantity, order and tote.
+        They also have wave if there are waves, and unit if any line has one. Batches and pickers
+        count from 0, as in the solution. Stops and totes count from 1.
+
+    Raises:
+        InputError: If the plan is for another instance.
+
+    Examples:
+        >>> rows = obp.pick_list(instance, obp.solve(instance))
+        >>> first_batch = [row for row in rows if row["batch"] == 0]
     """
+    picks: list[tuple[Tour | None, int | None, Pick]] = []
+    for tour in tours_of(instance, answer):
+        picks += [(tour, stop.number, pick) for stop in tour.stops for pick in stop.picks]
+        picks += [(tour, None, pick) for pick in tour.unrouted]
+    picks += [(None, None, pick) for pick in unbatched_picks(instance)]
+    has_units = any(pick.line.unit for _, _, pick in picks)
     return [
         {
-            "batch": tour.number,
-            "picker": tour.batch.picker,
-            "stop": stop.number,
+            "batch": tour.number if tour else None,
+            "picker": tour.batch.picker if tour else None,
+            "stop": stop,
             "location": pick.location,
-            "aisle": pick.line.aisle,
+            "aisle": pick.aisle,
             "sku": pick.line.sku,
             "quantity": pick.line.quantity,
             "order": pick.order,
             "tote": pick.tote,
-            **({"wave": tour.wave} if tour.wave else {}),
+            **({"wave": tour.wave if tour else None} if instance.wave_of else {}),
+            **({"unit": pick.line.unit} if has_units else {}),
         }
-        for tour in tours_of(instance, answer)
-        for stop in tour.stops
-        for pick in stop.picks
+        for tour, stop, pick in picks
     ]
 
 
 def write_pick_list(instance: Instance, answer: Result | Solution, path: FilePath) -> None:
-    """Save the pick list as .csv, .tsv or .xlsx. A file is replaced only by a complete one."""
+    """Save the records of `pick_list` as a table. Users' text never becomes a formula.
+
+    Args:
+        instance: The instance that was solved.
+        answer: Its result, or the solution alone.
+        path: A file that ends in .csv, .tsv or .xlsx. An existing one is replaced only by a
+            complete one.
+
+    Raises:
+        InputError: If the plan is for another instance, or the file cannot be written.
+    """
     kind = pick_list_format(path)
     rows = pick_list(instance, answer)
     content = _workbook(rows) if kind == "xlsx" else _text(rows, "\t" if kind == "tsv" else ",")
@@ -53,6 +84,7 @@ def write_pick_list(instance: Instance, answer: Result | Solution, path: FilePat
 
 
 def pick_list_format(path: FilePath) -> str:
+    """The format that the file's ending asks for. Raises `InputError` if there is none."""
     kind = Path(path).suffix.lower().removeprefix(".")
     if kind not in ("csv", "tsv", "xlsx"):
         raise InputError(f"{path}: a pick list's file must end in .csv, .tsv or .xlsx")

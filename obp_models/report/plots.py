@@ -12,6 +12,7 @@ from obp_core.model.instance import Instance
 from obp_core.model.result import Result
 from obp_core.model.solution import Batch, Solution
 from obp_models.report.drawing import bars_of
+from obp_models.report.labels import Point, labels_for
 from obp_models.report.tours import solution_of, stops_of
 
 _FLOOR, _ROUTE, _ACCENT = "#e3e7ec", "#1f5fa8", "#c2410c"
@@ -19,22 +20,39 @@ _MOST_NAMES = 25
 
 
 def plot_route(instance: Instance, batch: Batch, ax: Axes | None = None) -> Axes:
-    """The batch's route on the warehouse, with its stops numbered as on the pick list."""
+    """Draw a batch's route on the warehouse, with its stops numbered as on the pick list.
+
+    Args:
+        instance: The instance that was solved.
+        batch: One of the solution's batches.
+        ax: The Matplotlib axes to draw on. By default, those of a new figure.
+
+    Returns:
+        The axes.
+
+    Raises:
+        InputError: If the batch is of another instance.
+
+    Examples:
+        >>> obp.plot_route(instance, result.solution.batches[0]).figure.savefig("route.png")
+    """
     ax = ax or pyplot.subplots(figsize=(8, 4.5), layout="constrained")[1]
     warehouse = instance.warehouse
     xs = [aisle.x for aisle in warehouse.aisles]
     left, right = min(xs[0], warehouse.depot_x), max(xs[-1], warehouse.depot_x)
     ax.vlines(xs, 0, warehouse.length, _FLOOR, linewidth=min(12, 200 / len(xs)))
-    ax.hlines([0, warehouse.length], left, right, _FLOOR, linewidth=12, capstyle="projecting")
+    ax.hlines(
+        warehouse.cross_aisle_depths, left, right, _FLOOR, linewidth=12, capstyle="projecting"
+    )
     ax.plot(*zip(*batch.route, strict=True), color=_ROUTE, linewidth=2)
     arrow = {"arrowstyle": "-|>", "color": _ROUTE, "mutation_scale": 14, "shrinkA": 0, "shrinkB": 0}
     for (x1, y1), (x2, y2) in pairwise(batch.route):
         if math.dist((x1, y1), (x2, y2)) > warehouse.length / 6:
             tip = (x1 + (x2 - x1) / 3, y1 + (y2 - y1) / 3)
             ax.annotate("", tip, (x1, y1), arrowprops=arrow)
-    for stop in stops_of(instance, batch):
-        ax.plot(stop.x, stop.depth, "o", color=_ACCENT, zorder=4)
-        ax.annotate(str(stop.number), (stop.x, stop.depth), (7, -3), textcoords="offset points")
+    stops = [(stop.x, stop.depth) for stop in stops_of(instance, batch)]
+    for stop in stops:
+        ax.plot(*stop, "o", color=_ACCENT, zorder=4)
     depot = (warehouse.depot_x, -warehouse.stub)
     ax.plot(*depot, "s", color="black", markersize=9, zorder=4)
     ax.annotate("depot", depot, (0, -15), textcoords="offset points", ha="center")
@@ -43,11 +61,40 @@ def plot_route(instance: Instance, batch: Batch, ax: Axes | None = None) -> Axes
     ax.set(xlabel="aisle", ylabel="depth", title=f"Length {batch.distance:.8g}")
     ax.margins(0.06, 0.1)
     ax.spines[:].set_visible(False)
+    _number_stops(ax, stops)
     return ax
 
 
+def _number_stops(ax: Axes, stops: list[Point]) -> None:
+    ax.autoscale_view()
+    to_points = 72 / ax.figure.dpi
+    drawn = [(x, y) for x, y in (ax.transData.transform(stops) * to_points).tolist()]
+    line = {"arrowstyle": "-", "linewidth": 0.5, "color": "grey", "shrinkA": 0}
+    for stop, label in zip(stops, labels_for(drawn, ax.figure.bbox.width * to_points), strict=True):
+        ax.annotate(
+            label.text,
+            stop,
+            (label.dx, label.dy),
+            textcoords="offset points",
+            ha="center",
+            va="center",
+            arrowprops=line if label.leader else None,
+        )
+
+
 def plot_gantt(answer: Result | Solution, ax: Axes | None = None) -> Axes:
-    """Each picker's batches over time. Those with a late order stand out."""
+    """Draw each picker's batches over time. Those with a late order stand out.
+
+    Args:
+        answer: A result or a solution with a timetable, of one wave.
+        ax: The Matplotlib axes to draw on. By default, those of a new figure.
+
+    Returns:
+        The axes.
+
+    Raises:
+        InputError: If the plan has no timetable, or has several waves.
+    """
     bars = bars_of(solution_of(answer))
     if not bars:
         raise InputError("the plan has no timetable; the objectives minmax and tardiness give one")

@@ -7,7 +7,7 @@ from obp_core.model.instance import Instance
 from obp_core.model.objectives import OBJECTIVE, as_wave
 from obp_core.model.result import Result
 from obp_core.model.waves import waves_of
-from obp_core.routing.plain import plain_length
+from obp_core.routing.plain import plain_lengths
 from obp_core.routing.visits import visits_of
 from obp_core.runs.problem import Problem
 
@@ -27,13 +27,14 @@ def fcfs_distance(instance: Instance, result: Result) -> float:
         if OBJECTIVE[solution.objective].is_wave:
             limits = result.options.get("capacity"), result.options.get("max_orders")
             wave = as_wave(wave, solution.pickers or 1, *limits)
-        for batch in first_come_first_served(Problem(wave, solution.routing)):
-            visits = visits_of(wave.warehouse, [wave.orders[order] for order in batch])
-            lengths.append(plain_length(wave.warehouse, visits, solution.routing))
+        plan = first_come_first_served(Problem(wave, solution.routing))
+        tours = [visits_of(wave.warehouse, [wave.orders[at] for at in batch]) for batch in plan]
+        lengths += plain_lengths(wave.warehouse, tours, solution.routing)
     return math.fsum(lengths)
 
 
 def saving_in_words(distance: float, baseline: float) -> str:
+    """How a plan's walk compares with that of first come, first served."""
     if math.isclose(distance, baseline):
         return "The same walk as first come, first served"
     if not baseline:
@@ -43,6 +44,7 @@ def saving_in_words(distance: float, baseline: float) -> str:
 
 
 def gap_in_words(result: Result) -> str:
+    """What is proven about the plan, for a reader who does not know the word "bound"."""
     measure = measure_of(result)
     if result.status == "optimal":
         return f"This plan is proven optimal: no plan has a smaller {measure}."
@@ -60,8 +62,10 @@ def gap_in_words(result: Result) -> str:
 
 
 def measure_of(result: Result) -> str:
+    """The objective's name in plain words."""
     return _MEASURES[result.solution.objective]
 
 
 def figure(value: float) -> str:
+    """A number for the page, with at most two decimals."""
     return f"{value:,.2f}".rstrip("0").removesuffix(".")
