@@ -3,12 +3,13 @@
 import codecs
 import os
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, fields
+from typing import NamedTuple
 
 from obp_core.formats.benchmarks.henn import GEOMETRIES
 from obp_core.formats.files import FilePath
-from obp_core.model.checks import label, positive, settle, whole
+from obp_core.model.checks import finite, label, positive, settle, whole
 from obp_core.model.errors import InputError, unknown
 from obp_core.model.warehouse import Warehouse
 
@@ -19,8 +20,18 @@ _CHOICES = {
     "henn_geometry": GEOMETRIES,
     "decimal": ("point", "comma"),
     "dates": ("dmy", "mdy", "serial", "minutes"),
+    "unplaced": ("error", "skip", "last"),
+    "hidden_rows": ("skip", "read"),
 }
-_FOR_EVERY_FORMAT = (*LIMITS, "oversize", "henn_geometry", "encoding")
+_FOR_EVERY_FORMAT = (*LIMITS, "oversize", "henn_geometry", "encoding", "cross_aisles")
+
+
+class Condition(NamedTuple):
+    """One `--where`: a row is kept if the column has one of the values, or if negated, none."""
+
+    column: str
+    values: tuple[str, ...]
+    is_negated: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -44,6 +55,11 @@ class ReadOptions:
     layout: FilePath | Warehouse | None = None
     aisle_spacing: float | None = None
     slot_length: float | None = None
+    cross_aisles: Sequence[float] | None = None
+    no_header: bool | None = None
+    where: Sequence[Condition] | None = None
+    unplaced: str | None = None
+    hidden_rows: str | None = None
 
     def __post_init__(self) -> None:
         for name, value in self.given.items():
@@ -90,6 +106,14 @@ def _checked(name: str, value: object) -> object:
         return positive(name, value)
     if name == "columns":
         return _roles(value)
+    if name == "where":
+        return _conditions(value)
+    if name == "cross_aisles":
+        return _depths(value)
+    if name == "no_header":
+        if not isinstance(value, bool):
+            raise InputError(f"no_header must be true or false, not {value!r}")
+        return value or None
     if isinstance(value, os.PathLike) or (name == "layout" and isinstance(value, Warehouse)):
         return value
     text = label(flag(name), str(value) if name == "start" else value)
@@ -116,3 +140,33 @@ def _roles(columns: object) -> dict[str, str]:
     if len(roles) < len(named):
         raise InputError("--columns names a role twice")
     return roles
+
+
+def _listed(value: object) -> list[object]:
+    return list(value) if isinstance(value, Iterable) and not isinstance(value, str) else [value]
+
+
+def _conditions(where: object) -> tuple[Condition, ...]:
+    if isinstance(where, Mapping):
+        return tuple(
+            Condition(str(column), tuple("" if v is None else str(v) for v in _listed(values)))
+            for column, values in where.items()
+        )
+    return tuple(own if isinstance(own, Condition) else _condition(own) for own in _listed(where))
+
+
+def _condition(text: object) -> Condition:
+    found = re.fullmatch(r"([^=]+?)(!?)=(.*)", text, re.DOTALL) if isinstance(text, str) else None
+    if found is None:
+        raise InputError(f"--where takes COLUMN=VALUE[,VALUE] or COLUMN!=VALUE, not {text!r}")
+    return Condition(found[1].strip(), tuple(found[3].split(",")), bool(found[2]))
+
+
+def _depths(value: object) -> tuple[float, ...]:
+    """Depths as numbers, or as text with commas between them. "none" is no cross aisle."""
+    if not isinstance(value, str):
+        return tuple(finite("a cross aisle's depth", depth) for depth in _listed(value))
+    try:
+        return _depths(map(float, re.findall(r"[^\s,;\[\]]+", re.sub("^none$", "", value))))
+    except ValueError:
+        raise InputError(f"--cross-aisles takes depths such as 20,41.5, not {value!r}") from None

@@ -1,6 +1,9 @@
 """Reads an instance in whichever format the file has."""
 
+from collections.abc import Collection
+from dataclasses import replace
 from pathlib import Path
+from types import ModuleType
 from typing import Any
 
 from obp_core.formats import instance_json
@@ -12,33 +15,66 @@ from obp_core.formats.oversize import with_cart
 from obp_core.formats.tables.order_lines import Export, read_export
 from obp_core.formats.tables.sources import workbook
 from obp_core.formats.tables.sources.opening import table_in
-from obp_core.formats.tables.table import collector_paused
+from obp_core.model.collector import collector_paused
 from obp_core.model.errors import InputError, located
 from obp_core.model.instance import Instance
 from obp_core.model.objectives import OBJECTIVE
 
 _BENCHMARKS = (henn, albareda, hessler_irnich, foodmart)
 
+Limits = dict[str, float]
+
 
 def read(path: FilePath, **options: Any) -> Instance:
-    """Read a table of order lines, a benchmark file or our JSON; the content tells which.
+    """Read a table of order lines, a benchmark file or obp's JSON. The content tells which.
 
-    For every format: `capacity`, `max_orders` and `max_volume`, which replace the file's limits,
-    `oversize` and `encoding`. For Henn's files: `henn_geometry`, "published" (aisles 47 long, as
-    for the published optima) or "paper" (46, with the depot on a stub of 0.5).
+    What was assumed or left out is logged to the logger "obp". The page "Your own data" of the
+    manual explains each option.
 
-    For tables: `columns`, `sheet`, `decimal`, `dates`, `start`, `wave_by`, `locations`,
-    `location_pattern`, `layout`, `aisle_spacing` and `slot_length`; see docs/own-data.md.
+    Args:
+        path: The file to read.
+        **options: How to read it. Each is named like its flag on the command line.
+
+            For every format: `capacity`, `max_orders` and `max_volume` replace the file's limits
+            of the cart, and `cross_aisles` its middle cross aisles. `oversize` is "error",
+            "alone" or "split". `encoding` names a code page.
+
+            For Henn's files: `henn_geometry` is "published" (aisles 47 long, as for the published
+            optima) or "paper" (46, with the depot on a stub of 0.5).
+
+            For tables: `columns`, `no_header`, `sheet`, `where`, `hidden_rows`, `unplaced`,
+            `decimal`, `dates`, `start`, `wave_by`, `locations`, `location_pattern`, `layout`,
+            `aisle_spacing` and `slot_length`.
+
+    Returns:
+        The instance. Its `left_out` lists the rows of a table that are on no route.
+
+    Raises:
+        InputError: If the file cannot be read, or leaves a doubt that could change the plan. The
+            message names the file, the line, the cause and the option that settles it.
+
+    Examples:
+        >>> instance = obp.read("examples/order-lines.csv", max_orders=6, where={"Day": "Mon"})
+        >>> result = obp.solve(instance, method="savings")
     """
     return read_instance(path, read_options(options))
 
 
 @collector_paused()
-def read_instance(path: FilePath, options: ReadOptions, objective: str = "distance") -> Instance:
-    """Read the file for an objective. A wave needs no cart, as it brings a limit of its own."""
-    needs_limit = not (objective in OBJECTIVE and OBJECTIVE[objective].is_wave)
+def read_instance(
+    path: FilePath, options: ReadOptions, objective: str | None = "distance"
+) -> Instance:
+    """Read the file for an objective, or with None for any.
+
+    A wave needs no cart, as it brings a limit of its own. A table's due and release times may be
+    faulty unless the objective uses them.
+    """
+    row = OBJECTIVE.get(objective or "", OBJECTIVE["distance"])
+    needs_limit = not row.is_wave
+    uses = {"due": row.has_due_dates, "release": row.is_online}
+    needed_times = [role for role, is_used in uses.items() if is_used or objective is None]
     with located(path):
-        content = _content(Path(path), options)
+        content = _content(Path(path), options, needed_times)
         if isinstance(content, Export):
             return content.with_cart(options, needs_limit)
         instance, own_limits = content
@@ -66,19 +102,31 @@ def layout_of(path: FilePath, options: ReadOptions) -> Layout:
     return Layout(content[0].warehouse, timing=content[0].timing)
 
 
-def _content(file: Path, options: ReadOptions) -> Export | tuple[Instance, dict[str, float] | None]:
+def _content(
+    file: Path, options: ReadOptions, needed_times: Collection[str] = ()
+) -> Export | tuple[Instance, Limits | None]:
     """A table, or an instance without limits and the limits that its file should state."""
     data = read_bytes(file)
     text = "" if workbook.recognises(data) else decoded(data, options.encoding)
     found = next((kind for kind in (instance_json, *_BENCHMARKS) if kind.recognises(text)), None)
     if found is None:
         del text
-        return read_export(table_in(data, options, options.sheet), options, file.stem)
+        return read_export(table_in(data, options), options, file.stem, needed_times)
     options.refuse_table_options()
-    if found is instance_json:
+    instance, limits = _read_as(found, text, file, options)
+    if options.cross_aisles is not None:
+        warehouse = replace(instance.warehouse, cross_aisles=options.cross_aisles)
+        instance = replace(instance, warehouse=warehouse)
+    return instance, limits
+
+
+def _read_as(
+    kind: ModuleType, text: str, file: Path, options: ReadOptions
+) -> tuple[Instance, Limits | None]:
+    if kind is instance_json:
         return instance_json.read(text)
-    if found is henn:
+    if kind is henn:
         instance, capacity = henn.read(text, file, options.henn_geometry or "published")
         return instance, None if capacity is None else {"capacity": capacity}
-    instance, capacity = found.read(text, file)
+    instance, capacity = kind.read(text, file)
     return instance, {} if capacity is None else {"capacity": capacity}

@@ -16,6 +16,6 @@ def convert(
     from obp_core.formats.files import check_writable
 
     check_writable(out, source.files)
-    instance = source.read()
+    instance = source.read(objective=None)
     obp.write_instance(instance, out)
     say(f"Wrote {len(instance.orders)} orders to {out}")

@@ -33,15 +33,38 @@ class Reading:
         list[str] | None,
         option(
             "Headers by role: order, aisle, depth, slot, quantity, sku, weight, volume, "
-            "unit_weight, unit_volume, due, release, location.",
+            "unit_weight, unit_volume, due, release, location, zone, block, side, level, position, "
+            "unit, shipped, stock, bin_type.",
             TABLE,
             "ROLE=HEADER,...",
         ),
     ] = None
+    no_header: Annotated[
+        bool | None,
+        option(
+            "The first row is an order line; name columns by number.", TABLE, None, "--no-header"
+        ),
+    ] = None
+    where: Annotated[
+        list[str] | None,
+        option("Read only such rows; != reads the others. Repeatable.", TABLE, "COLUMN=VALUE,..."),
+    ] = None
+    hidden_rows: Annotated[
+        Literal["skip", "read"] | None,
+        option(
+            "For rows that a sheet hides. By default, those that a filter hides are skipped.", TABLE
+        ),
+    ] = None
+    unplaced: Annotated[
+        Literal["error", "skip", "last"] | None,
+        option("For lines without a place; last lists them unrouted. By default, error.", TABLE),
+    ] = None
     location_pattern: Annotated[
         str | None, option("Splits location codes, as {aisle}-{slot}-{level}.", TABLE, "PATTERN")
     ] = None
-    locations: Annotated[Path | None, option("A table of the SKUs' places.", TABLE, "FILE")] = None
+    locations: Annotated[
+        Path | None, option("A table of places, by SKU or by bin.", TABLE, "FILE")
+    ] = None
     wave_by: Annotated[str | None, option("Plan each of its values apart.", TABLE, "COLUMN")] = None
     sheet: Annotated[str | None, option("A workbook's sheet.", TABLE, "NAME")] = None
     encoding: Annotated[str | None, option("Such as cp1252 or gbk.", TABLE, "NAME")] = None
@@ -54,6 +77,9 @@ class Reading:
     layout: Annotated[Path | None, option("See `obp layout`.", GEOMETRY, "FILE.toml")] = None
     aisle_spacing: Annotated[float | None, option("By default, 3.", GEOMETRY, "X")] = None
     slot_length: Annotated[float | None, option("By default, 1.", GEOMETRY, "X")] = None
+    cross_aisles: Annotated[
+        str | None, option("The depths of the middle cross aisles.", GEOMETRY, "Y,Y,...")
+    ] = None
     henn_geometry: shared.HennGeometry = None
 
     @property
@@ -62,6 +88,7 @@ class Reading:
         values = {field.name: getattr(self, field.name) for field in fields(Reading)}
         if isinstance(self.columns, list):  # the flag may be repeated
             values["columns"] = ",".join(self.columns) or None
+        values["where"], values["no_header"] = self.where or None, self.no_header or None
         return {name: value for name, value in values.items() if value is not None}
 
     @property
@@ -91,7 +118,8 @@ class Source(Reading):
         """The files that are read. No output may replace one of them."""
         return [path for path in (self.file, self.layout, self.locations) if path is not None]
 
-    def read(self, objective: str = "distance") -> "Instance":
+    def read(self, objective: str | None = "distance") -> "Instance":
+        """The instance, as far as the objective needs it. None stands for any objective."""
         from obp_core.formats.reading import read_instance
 
         return read_instance(self.file, self.options, objective)
@@ -109,7 +137,7 @@ class Source(Reading):
 
         names = {field.name for field in fields(Reading)} - self.given.keys()
         if self.layout is not None:  # it replaces a guess
-            names -= {"aisle_spacing", "slot_length"}
+            names -= {"aisle_spacing", "slot_length", "cross_aisles"}
         taken = {name: value for name, value in saved.items() if name in names}
         with located(f"{solution}: its options"):
             taken = {name: taken[name] for name in read_options(taken).given}

@@ -59,7 +59,7 @@ def simulate(
 ) -> None:
     """Simulate a shift in which orders arrive while the pickers work."""
     output.check([*source.files, *filter(None, [arrivals])])
-    instance = source.read()
+    instance = source.read(objective if arrivals is None and shift is None else "distance")
     with live_progress() as show:
         result = obp.simulate(
             instance,

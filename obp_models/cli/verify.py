@@ -31,7 +31,7 @@ def verified(typed: Source, solution: Path) -> tuple[Source, "Instance", "Result
     result = obp.read_result(solution)
     source = typed.as_saved(result.options, solution)
     saved = {name: value for name, value in source.given.items() if name not in typed.given}
-    if flags := [f"{flag(name)} {shlex.quote(str(value))}" for name, value in saved.items()]:
+    if flags := [_typed(flag(name), value) for name, value in saved.items()]:
         logging.getLogger("obp").info("Reading with %s, as it was solved.", " ".join(flags))
     instance = source.read(result.solution.objective)
     result = replace(result, options={**result.options, **typed.given})
@@ -41,3 +41,8 @@ def verified(typed: Source, solution: Path) -> tuple[Source, "Instance", "Result
     if faults:
         raise typer.Exit(1)
     return source, instance, result
+
+
+def _typed(flag: str, value: object) -> str:
+    values = value if isinstance(value, list) else [value]
+    return flag if value is True else " ".join(f"{flag} {shlex.quote(str(v))}" for v in values)

@@ -1,1 +1,4 @@
-"""Tables of order lines. `order_lines` runs the steps: sources, roles, values, places."""
+"""Tables of order lines.
+
+`order_lines` runs the steps: sources, roles, rows, places or locations, and assembly.
+"""

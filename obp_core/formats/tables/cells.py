@@ -16,6 +16,7 @@ Cell = str | int | float | dt.date | dt.time | dt.timedelta
 _BLANKS = " \t\n\r\v\f\0\xa0\u2007\u2009\u200b\u202f\u3000\ufeff"
 _SHEET_ERRORS = {"#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NULL!", "#NUM!", "#NV"}
 _ROUNDED_ID = re.compile(r"\d[.,]\d+E\+\d\d")
+_DIGITS, _LETTERS = re.compile(r"\d+"), re.compile(r"[^\W\d_]+")
 _LONGEST_TEXT = 1_000
 
 
@@ -53,6 +54,11 @@ def is_blank(row: list[Cell]) -> bool:
         if not isinstance(cell, str) or cell.strip(_BLANKS):
             return False
     return True
+
+
+def shape_of(text: str) -> str:
+    """The text with each run of digits as 9 and of letters as a: `SO-0041` has the shape a-9."""
+    return _LETTERS.sub("a", _DIGITS.sub("9", text))
 
 
 def optional_name(cell: Cell) -> str | None:

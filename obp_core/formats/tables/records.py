@@ -7,16 +7,32 @@ from typing import Any
 from obp_core.formats.options import read_options
 from obp_core.formats.tables.cells import cell_of
 from obp_core.formats.tables.order_lines import read_export
-from obp_core.formats.tables.table import Table, collector_paused
+from obp_core.formats.tables.table import Table
+from obp_core.model.collector import collector_paused
 from obp_core.model.errors import InputError
 from obp_core.model.instance import Instance
 
 
 @collector_paused()
 def from_records(records: Any, *, name: str = "", **options: Any) -> Instance:
-    """An instance of order lines: dicts, named tuples or dataclasses, or a DataFrame.
+    """Make an instance of order lines that are already in Python.
 
-    The options are those of `read`. Errors count the records from 1.
+    Args:
+        records: One record to an order line: dicts, named tuples or dataclasses, or a pandas or
+            Polars DataFrame. Their keys are read like the headers of a table.
+        name: The instance's name.
+        **options: The options of `read`. At least one limit of the cart is needed.
+
+    Returns:
+        The instance.
+
+    Raises:
+        InputError: If a record cannot be used. The message counts the records from 1.
+
+    Examples:
+        >>> lines = [{"order": "7", "bin": "A-03-1"}, {"order": "8", "bin": "B-11-2"}]
+        >>> len(obp.from_records(lines, max_orders=4).orders)
+        2
     """
     checked = read_options(options)
     header, rows = _header_and_rows(records)

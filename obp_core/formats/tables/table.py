@@ -1,9 +1,8 @@
-"""Rows under a header, and the faults found in them."""
+"""Rows under a header, with the faults found in them and the rows that are left out."""
 
-import gc
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
+from operator import itemgetter
 from typing import Any, TypeVar
 
 from obp_core.formats.tables.cells import Cell, is_blank, text_of
@@ -11,7 +10,11 @@ from obp_core.model.errors import InputError
 
 Value = TypeVar("Value")
 NumberedRow = tuple[int, list[Cell]]
+Columns = dict[str, int]
+"""Each role's position in the header."""
 
+SAMPLE_ROWS = 2_000
+"""What a column holds is judged by this many rows."""
 _CAUSES_SHOWN, _NUMBERS_SHOWN = 25, 50
 
 
@@ -26,7 +29,11 @@ class Table:
     delimiter: str = ""
     notes: list[str] = field(default_factory=list)
     """What the run should say about how it read the table."""
-    _faults: dict[str, list[int]] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+    """Like the notes, where the reading may well be wrong."""
+    left_out: dict[int, tuple[str, list[Cell]]] = field(default_factory=dict)
+    """The reason and the cells, by the row's number. Faults in such rows do not count."""
+    faults: dict[str, list[int]] = field(default_factory=dict)
 
     @classmethod
     def under(cls, header: NumberedRow, rows: Iterable[NumberedRow], unit: str) -> "Table":
@@ -45,7 +52,14 @@ class Table:
         return table
 
     def cells(self, column: int) -> list[Cell]:
-        return [row[column] for row in self.rows]
+        return list(map(itemgetter(column), self.rows))
+
+    def texts(self, column: int) -> list[str]:
+        return self.parsed(column, text_of)
+
+    def sample(self, column: int) -> list[str]:
+        """The column's first cells, as text."""
+        return [text_of(row[column]) for row in self.rows[:SAMPLE_ROWS]]
 
     def parsed(self, column: int, parse: Callable[[Cell], Value]) -> list[Value]:
         return self.converted(self.cells(column), column, parse)
@@ -68,39 +82,45 @@ class Table:
             for row, value in enumerate(values):
                 if value in causes:
                     self.fault(row, column, causes[value])
-        return [done[value] for value in values]
+        return list(map(done.__getitem__, values))
+
+    def keep(self, rows: Sequence[int]) -> None:
+        """Remove all other rows, and forget their faults."""
+        self.rows = [self.rows[row] for row in rows]
+        self.numbers = [self.numbers[row] for row in rows]
+        if self.faults:
+            kept = set(self.numbers)
+            self.faults = {c: [n for n in own if n in kept] for c, own in self.faults.items()}
+
+    def leave_out(self, row: int, reason: str) -> None:
+        """Mark a row. It stays among the rows until `remove_left_out`."""
+        self.left_out.setdefault(self.numbers[row], (reason, self.rows[row]))
+
+    def remove_left_out(self) -> None:
+        if self.left_out:
+            self.keep([row for row, n in enumerate(self.numbers) if n not in self.left_out])
 
     def fault(self, row: int, column: int | None, cause: str) -> None:
         place = "" if column is None else f", column {self.header[column]!r}"
-        self._faults.setdefault(f"{place}: {cause}", []).append(self.numbers[row])
+        self.faults.setdefault(f"{place}: {cause}", []).append(self.numbers[row])
 
-    def raise_faults(self) -> None:
-        """All bad rows in one error, those with the same cause together."""
-        if not self._faults:
+    def raise_faults(self, hint: str = "") -> None:
+        """Raise one error for all bad rows, those with the same cause together."""
+        counting = ((c, [n for n in ns if n not in self.left_out]) for c, ns in self.faults.items())
+        faults = sorted((fault for fault in counting if fault[1]), key=lambda fault: fault[1][0])
+        if not faults:
             return
-        faults = sorted(self._faults.items(), key=lambda fault: fault[1][0])
-        listed = [f"{self._places(numbers)}{cause}" for cause, numbers in faults[:_CAUSES_SHOWN]]
+        listed = [f"{self.named(numbers)}{cause}" for cause, numbers in faults[:_CAUSES_SHOWN]]
         if rest := {number for _, numbers in faults[_CAUSES_SHOWN:] for number in numbers}:
-            listed.append(f"{self._places(sorted(rest))}: further faults")
+            listed.append(f"{self.named(sorted(rest))}: further faults")
         if len(listed) == 1:
-            raise InputError(listed[0])
+            raise InputError(listed[0] + (hint and f". {hint}"))
         count = len({number for _, numbers in faults for number in numbers})
         rows = "1 row" if count == 1 else f"{count} rows"
-        raise InputError("\n  ".join([f"{rows} cannot be used:", *listed]))
+        raise InputError("\n  ".join([f"{rows} cannot be used:", *listed, *filter(None, [hint])]))
 
-    def _places(self, numbers: Sequence[int]) -> str:
+    def named(self, numbers: Sequence[int]) -> str:
+        """Rows by their numbers, for a message."""
         listed = ", ".join(map(str, numbers[:_NUMBERS_SHOWN]))
         more = f" and {len(numbers) - _NUMBERS_SHOWN} more" * (len(numbers) > _NUMBERS_SHOWN)
         return f"{self.unit}{'s' * (len(numbers) > 1)} {listed}{more}"
-
-
-@contextmanager
-def collector_paused() -> Iterator[None]:
-    """Pause the garbage collector, which would take a third of the time to read rows."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()

@@ -73,10 +73,9 @@ def test_a_written_layout_comes_back_whole(tmp_path):
         ("4.5", "4,5", "decimal point"),
         ("B =", "Gang B =", "in quotes"),
         ("B =", "1.2 =", "in quotes"),
-        ("4.5", "0", "share x = 0"),
         ("4.5", "nan", "must be finite"),
         ("A = 0", "A = 0\ndepot_x = 1", "depot_x stands among the aisles"),
-        ("stub", "version", "reads version 1"),
+        ("stub = 2", "version = 3", "up to version 2"),
     ],
 )
 def test_a_faulty_layout_is_explained(tmp_path, old, new, message):

@@ -2,15 +2,23 @@
 
 import re
 import unicodedata
-from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Mapping
+from functools import cache
 
+from obp_core.formats.layout import Layout
 from obp_core.model.checks import tidy
 from obp_core.model.errors import InputError, some
-from obp_core.model.warehouse import Aisle, Warehouse
+from obp_core.model.warehouse import Aisle
 
 Key = tuple[str | int, ...]
 """Text and numbers by turns, beginning and ending with text."""
+
+_SIDES = (
+    *("l r", "left right", "li re", "links rechts", "g d", "i d", "e d", "s d", "sx dx", "l p"),
+    *("v h", "л п", "左 右", "e w", "n s", "o e"),
+)
+_SIDE_LAST = re.compile(r"(?P<aisle>.*\d|.+(?=[ ._/-]))[ ._/-]?(?P<side>[^\W\d_]{1,6})")
+_SIDE_FIRST = re.compile(r"(?P<side>[^\W\d_])[ ._/-]?(?P<aisle>\d+)")
 
 
 def key_of(name: str) -> Key:
@@ -20,28 +28,54 @@ def key_of(name: str) -> Key:
     return tuple(int(part) if at % 2 else part for at, part in enumerate(parts))
 
 
-def finder(warehouse: Warehouse) -> Callable[[str], str]:
-    """From a name as a table spells it to the name in the warehouse."""
+def is_wordy(name: str) -> bool:
+    """Whether the name has a word in it, as FLOOR and RET1 do, and A and BC12 do not."""
+    return re.search(r"[^\W\d_]{3}", name) is not None
+
+
+def faces_of(names: Collection[str]) -> dict[str, str]:
+    """The aisle of each name that is one of its sides, as 01L and 01R are of 01."""
+    for expression in (_SIDE_LAST, _SIDE_FIRST):
+        found = {name: own for name in names if (own := expression.fullmatch(name))}
+        sides = {(key_of(own["aisle"]), own["side"].lower()) for own in found.values()}
+        is_faced = len({aisle for aisle, _ in sides}) < len(sides)
+        if is_faced and are_sides({side for _, side in sides}, expression is _SIDE_LAST):
+            return {name: own["aisle"] for name, own in found.items()}
+    return {}
+
+
+def are_sides(marks: set[str], is_suffix: bool = False) -> bool:
+    """Whether these are the two sides. In front, other letters than L and R are mostly zones."""
+    return any(marks == set(pair.split()) for pair in _SIDES[: None if is_suffix else 1])
+
+
+def finder(layout: Layout) -> Callable[[str], str | None]:
+    """From a name as a table spells it to the name in the warehouse; None if it has none."""
+    aisle_of = {name: name for name in layout.warehouse.x_of} | dict(layout.racks)
     spellings: dict[Key, list[str]] = {}
-    for name in warehouse.x_of:
+    for name in aisle_of:
         spellings.setdefault(key_of(name), []).append(name)
 
-    def find(name: str) -> str:
-        found = [name] if name in warehouse.x_of else spellings.get(key_of(name), [])
-        if len(found) > 1:
+    @cache
+    def find(name: str) -> str | None:
+        found = [name] if name in aisle_of else spellings.get(key_of(name), [])
+        if len({aisle_of[own] for own in found}) > 1:
             raise InputError(f"aisle {name!r} could be any of {some(found)}")
-        if not found:
-            known = some(list(warehouse.x_of), 4)
-            raise InputError(f"aisle {name!r} is not in the layout, which has {known}")
-        return found[0]
+        return aisle_of[found[0]] if found else None
 
     return find
 
 
-def in_natural_order(names: Iterable[str], spacing: float) -> list[Aisle]:
+def without_side(name: str) -> str:
+    found = _SIDE_LAST.fullmatch(name)
+    is_side = found and any(found["side"].lower() in pair.split() for pair in _SIDES[:3])
+    return found["aisle"] if found and is_side else name
+
+
+def in_natural_order(counts: Mapping[str, int], spacing: float) -> list[Aisle]:
     """Each aisle under its commonest spelling. A missing number or letter leaves its gap."""
     spelling: dict[Key, str] = {}
-    for name, _ in sorted(Counter(names).items(), key=lambda item: (-item[1], item[0])):
+    for name, _ in sorted(counts.items(), key=lambda item: (-item[1], item[0])):
         spelling.setdefault(key_of(name), name)
     keys = sorted(spelling)
     if all(re.fullmatch("[a-z]{1,2}", str(key[0])) and len(key) == 1 for key in keys):

@@ -1,46 +1,156 @@
 """Splits location codes such as H-06-13 by a pattern such as {aisle}-{slot}-{level}."""
 
 import re
+from collections import Counter
+from collections.abc import Collection, Mapping
 
+from obp_core.formats.tables.cells import shape_of
+from obp_core.formats.tables.places.aisles import is_wordy
+from obp_core.formats.tables.vocabulary import ranks_of
 from obp_core.model.errors import InputError
 
 _FIELD = re.compile(r"\{(\w*)(?::([1-9]\d?))?\}")
-_PLACES = ("aisle", "slot", "depth")
+_PLACES = ("aisle", "slot", "depth", "block")
+_PARTS = re.compile(r"(\d+|[^\W\d_]+)")
 
 
 class LocationPattern:
-    """`{aisle:3}` takes three characters. Fields other than aisle, slot and depth are skipped."""
+    """`{aisle:3}` takes three characters. Fields that do not give the place are skipped."""
 
     def __init__(self, pattern: str) -> None:
-        self._pattern = pattern
+        self.text = pattern
         pieces = _FIELD.split(pattern.strip())
         literals, widths = pieces[::3], pieces[2::3]
         names = [name.lower() for name in pieces[1::3]]
-        self.roles = [name for name in names if name in _PLACES]
+        places = [name for name in names if name in _PLACES]
         has_stray_brace = any(brace in "".join(literals) for brace in "{}")
-        is_twice = len(set(self.roles)) < len(self.roles) or {"slot", "depth"} <= set(self.roles)
-        if not self.roles or is_twice or has_stray_brace:
+        is_twice = len(set(places)) < len(places) or {"slot", "depth"} <= set(places)
+        if not places or is_twice or has_stray_brace:
             raise InputError(
                 "--location-pattern takes {aisle} and {slot} or {depth}, each once, as in "
                 f"'{{aisle}}-{{slot}}-{{level}}', not {pattern!r}"
             )
-        expression = re.escape(literals[0])
-        for at, (name, width, after) in enumerate(zip(names, widths, literals[1:], strict=True)):
-            if width:
-                field = f".{{{width}}}"
-            elif after:
-                field = f"[^{re.escape(after[0])}]++"
-            elif at == len(names) - 1:
-                field = ".+"
-            else:  # only the change between letters and digits can end it
-                field = r"(?:\d++|\D++)"
-            expression += f"(?P<{name}>{field})" if name in _PLACES else field
-            expression += re.escape(after)
-        self._expression = re.compile(expression, re.IGNORECASE)
+        self._roles = [_role(name, names[at:]) for at, name in enumerate(names)]
+        self.roles = [role for role in dict.fromkeys(self._roles) if role]
+        self.zone_fields = [n for n, role in zip(names, self._roles, strict=True) if role == "zone"]
+        self._whole = _expression(literals, widths)
+        needed = max(at for at, role in enumerate(self._roles) if role) + 1
+        self._short = [
+            _expression([*literals[:count], ""], widths[:count])
+            for count in range(len(names) - 1, needed - 1, -1)
+        ]
+        self._separators = "".join(c for c in "".join(literals[needed:]) if not c.isalnum())
 
-    def split(self, code: str) -> dict[str, str]:
-        found = self._expression.fullmatch(code)
-        if found is None:
-            hint = "; give fields that touch a width, as in {aisle:3}" * ("}{" in self._pattern)
-            raise InputError(f"{code[:40]!r} does not fit the pattern {self._pattern!r}{hint}")
-        return {role: text.strip() for role, text in found.groupdict().items()}
+    def split(self, codes: Collection[str]) -> dict[str, dict[str, str]]:
+        """The fields of each code that fits.
+
+        A code may lack its last, skipped fields if its aisle is shaped like the others: beside
+        A-03-1, B-07 is a bin, but RET-01 is not.
+        """
+        fitting = {c: self._fields(found) for c in codes if (found := self._whole.fullmatch(c))}
+        if len(fitting) == len(codes) or (not fitting and "}{" in self.text):
+            return fitting
+        forms = {_form(name) for name in {own.get("aisle", "") for own in fitting.values()}}
+        for code in set(codes) - fitting.keys():
+            matches = (short.fullmatch(code.rstrip(self._separators)) for short in self._short)
+            if found := next(filter(None, matches), None):
+                fields = self._fields(found)
+                if not forms or _form(fields.get("aisle", "")) in forms:
+                    fitting[code] = fields
+        return fitting
+
+    def misfit(self, code: str) -> str:
+        hint = "; give fields that touch a width, as in {aisle:3}" * ("}{" in self.text)
+        return f"{code[:40]!r} does not fit the pattern {self.text!r}{hint}"
+
+    def _fields(self, found: re.Match[str]) -> dict[str, str]:
+        fields: dict[str, str] = {}
+        for role, text in zip(self._roles, found.groups(), strict=False):
+            if role:
+                fields[role] = f"{fields[role]}-{text.strip()}" if role in fields else text.strip()
+        return fields
+
+
+def _role(name: str, from_here: list[str]) -> str:
+    """A field in front of the aisle that has no other meaning may tell two aisles apart."""
+    if name in _PLACES:
+        return name
+    is_leading = "aisle" in from_here and name.strip("_") not in ("", "skip") and not ranks_of(name)
+    return "zone" if is_leading or "zone" in ranks_of(name) else ""
+
+
+def _expression(literals: list[str], widths: list[str]) -> re.Pattern[str]:
+    expression = re.escape(literals[0])
+    for at, (width, after) in enumerate(zip(widths, literals[1:], strict=True)):
+        if width:
+            field = f".{{{width}}}"
+        elif after:
+            field = f"[^{re.escape(after[0])}]++"
+        elif at == len(widths) - 1:
+            field = ".+"
+        else:  # only the change between letters and digits can end it
+            field = r"\d++|\D++"
+        expression += f"({field}){re.escape(after)}"
+    return re.compile(expression, re.IGNORECASE)
+
+
+def _form(aisle: str) -> tuple[str, bool]:
+    return shape_of(aisle), is_wordy(aisle)
+
+
+def likely_patterns(counts: Mapping[str, int]) -> list[str]:
+    """Patterns for the shape that most codes share, the likeliest first. One alone is safe."""
+    shape_by_code = {code: shape_of(code) for code in counts if code}
+    shapes: Counter[str] = Counter()
+    for code, shape in shape_by_code.items():
+        shapes[shape] += counts[code] * ("9" in shape and not set("{}") & set(shape))
+    shape, count = max(shapes.items(), key=lambda own: (own[1], len(own[0])), default=("", 0))
+    alike = sum(n for other, n in shapes.items() if shape.startswith(other))
+    if not count or 2 * alike < sum(counts[code] for code in shape_by_code):
+        return []
+    codes = [_PARTS.split(code) for code, own in shape_by_code.items() if own == shape]
+    pieces = [{code[at] for code in codes} for at in range(len(codes[0]))]
+    prefix, pieces = _without_prefix(pieces)
+    marks, kinds = [min(own) for own in pieces[::2]], pieces[1::2]
+    options = _by_separators(marks, kinds) if len(kinds) > 1 else []
+    if not any(marks) and (digits := max(len(text) for text in kinds[-1])) > 3 and len(kinds) < 3:
+        width = max(map(len, kinds[0])) if len(kinds) == 2 else 0
+        rest = "{level}" * (digits > 4)
+        options = [
+            f"{{aisle:{width + 2}}}{{slot:2}}{rest}",
+            f"{{aisle:{width or 1}}}{{slot:2}}{{level}}",
+        ]
+    return [prefix + option for option in options]
+
+
+def _without_prefix(pieces: list[set[str]]) -> tuple[str, list[set[str]]]:
+    """Take off what all codes begin with, such as WH/Stock/, while an aisle and a slot are left."""
+    prefix = ""
+    while len(pieces) > 5 and len(pieces[1]) == 1:
+        first, mark, later = min(pieces[1]), min(pieces[2]), [min(own) for own in pieces[4:-1:2]]
+        groups = 2 + sum(map(bool, later))
+        if not mark or not (groups > 3 or (any(later) and (mark not in later or is_wordy(first)))):
+            break
+        prefix, pieces = prefix + min(pieces[0]) + first + mark, [{""}, *pieces[3:]]
+    return prefix, pieces
+
+
+def _by_separators(marks: list[str], kinds: list[set[str]]) -> list[str]:
+    """`marks` stand before, between and after the runs of letters or digits in `kinds`."""
+    between = marks[1:-1]
+    separators = [mark for mark in between if mark] or between
+
+    def pattern(names: str, marked: list[str]) -> str:
+        fields = [f"{{{name}}}" for name in names.split()]
+        return marks[0] + "".join(map("".join, zip(fields, [*marked, marks[-1]], strict=False)))
+
+    if len(separators) == 1:
+        whole = pattern("aisle slot", separators)
+        is_joined = len(between) > 1 and not between[0]  # A03-1
+        return [whole, pattern("aisle slot level", ["", *separators])] if is_joined else [whole]
+    if len(separators) > 2:
+        names = ("aisle slot level position", "zone aisle slot level", "block aisle slot side")
+        return [pattern(own, separators[:3]) for own in names]
+    is_slot_last = len(kinds) == 3 and min(kinds[1]).isalpha() and max(map(len, kinds[2])) > 1
+    usual = pattern("aisle slot level", separators)
+    return [pattern("zone aisle slot", separators), usual] if is_slot_last else [usual]

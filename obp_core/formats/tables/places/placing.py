@@ -1,142 +1,42 @@
-"""Where each row is picked, and the warehouse that those places are in."""
+"""From the rows' addresses to their places in a warehouse."""
 
-import re
+from collections import Counter
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 from obp_core.formats.layout import Layout, read_layout
 from obp_core.formats.options import ReadOptions
-from obp_core.formats.tables import cells
-from obp_core.formats.tables.places.aisles import finder, in_natural_order
+from obp_core.formats.tables.places.addresses import Address, Addresses, NoPlace, read_addresses
+from obp_core.formats.tables.places.aisles import faces_of, finder, without_side
+from obp_core.formats.tables.places.blocks import block_numbers
+from obp_core.formats.tables.places.guessing import guess_layout
 from obp_core.formats.tables.places.patterns import LocationPattern
-from obp_core.formats.tables.roles.columns import Columns, lacking
-from obp_core.formats.tables.table import Table
-from obp_core.formats.tables.values.numbers import Numbers
+from obp_core.formats.tables.places.zones import zoned_names
+from obp_core.formats.tables.table import Columns, Table
+from obp_core.formats.tables.values.numbers import Numbers, readings
+from obp_core.formats.tables.vocabulary import words_of
 from obp_core.model.checks import tidy
-from obp_core.model.errors import InputError
+from obp_core.model.errors import InputError, some
 from obp_core.model.warehouse import Warehouse
 
-PLACE_ROLES = ("aisle", "depth", "slot", "location")
+PLACE_ROLES = ("aisle", "depth", "slot", "location", "zone", "block", "side", "level", "position")
 
-_AISLE_SPACING, _SLOT_LENGTH = 3.0, 1.0
-_OTHERWISE = (
-    ", or split a location code with --location-pattern '{aisle}-{slot}-{level}', "
-    "or join a table of SKUs' places with --locations FILE"
-)
+_AXES = {"x", "y", "coord", "coordinate", "koordinate", "easting", "northing"}
 
 
-class Places(NamedTuple):
-    """One entry to a row."""
-
-    aisles: list[str]
-    depths: list[float]
-    labels: list[str | None]
+class Place(NamedTuple):
+    aisle: str
+    depth: float
+    label: str | None
 
 
 def roles_of_places(options: ReadOptions) -> list[str]:
-    """The roles that need a column, as the pattern does not give them."""
+    """The roles that a column may have, as the pattern does not give them."""
     given = LocationPattern(options.location_pattern).roles if options.location_pattern else []
     if {"slot", "depth"} & set(given):
         given = [*given, "slot", "depth"]
     return [role for role in PLACE_ROLES if role not in given]
-
-
-def read_places(
-    table: Table, columns: Columns, numbers: Numbers, layout: Layout | None, options: ReadOptions
-) -> tuple[Places, Layout | None]:
-    """The layout is guessed if none is given, and stays None if no row has a place."""
-    labels: list[str | None] = [None] * len(table.rows)
-    if "location" in columns:
-        parse = cells.name if options.location_pattern else cells.optional_name
-        labels = table.parsed(columns["location"], parse)
-    coded = _split_codes(table, columns, labels, options.location_pattern)
-    sources = columns | dict.fromkeys(coded, columns["location"]) if coded else columns
-    if "aisle" not in sources:
-        raise lacking("aisle", table.header, columns, _OTHERWISE)
-    along = "depth" if "depth" in sources else "slot"
-    if along not in sources:
-        otherwise = f" (a number) or depth=HEADER (a length){_OTHERWISE}"
-        raise lacking("slot", table.header, {"aisle": sources["aisle"]}, otherwise)
-
-    if "aisle" in coded:
-        names = table.converted(coded["aisle"], sources["aisle"], cells.name)
-    else:
-        names = table.parsed(sources["aisle"], cells.name)
-    if along in coded:
-        positions = table.converted(coded[along], sources[along], _coded_number)
-    else:
-        positions = numbers.column(sources[along])
-    if along == "slot":
-        positions = table.converted(positions, sources[along], _slot)
-
-    layout = layout or _guessed(table, names, positions, along, options)
-    if layout is None:
-        return Places(names, positions, labels), None
-    if along == "slot" and layout.slot_length is None:
-        table.notes.append("The layout has no slot_length, so a slot is taken to be 1 long.")
-    aisles = table.converted(names, sources["aisle"], finder(layout.warehouse))
-    depths = table.converted(positions, sources[along], lambda at: _depth(layout, along, at))
-    if along == "slot":
-        labels = [
-            label or f"{aisle}-{int(slot or 0)}"
-            for label, aisle, slot in zip(labels, aisles, positions, strict=True)
-        ]
-    return Places(aisles, depths, labels), layout
-
-
-def _split_codes(
-    table: Table, columns: Columns, codes: list[str | None], text: str | None
-) -> dict[str, list[str | None]]:
-    if text is None:
-        return {}
-    if "location" not in columns:
-        raise lacking("location", table.header, columns)
-    pattern = LocationPattern(text)
-    split = table.converted(codes, columns["location"], pattern.split)
-    return {role: [parts[role] if parts else None for parts in split] for role in pattern.roles}
-
-
-def _coded_number(text: str) -> float:
-    if not re.fullmatch(r"\d{1,12}([.,]\d+)?", text):
-        raise InputError(f"the part {text[:40]!r} is not a number")
-    return float(text.replace(",", "."))
-
-
-def _slot(number: float) -> float:
-    if not number.is_integer():
-        raise InputError(f"slot {number:g} is not a whole number; a length has the role depth")
-    return number
-
-
-def _depth(layout: Layout, along: str, position: float) -> float:
-    depth = layout.depth_of(position) if along == "slot" else position
-    if not 0 <= depth <= layout.warehouse.length:
-        where = f"slot {position:g}, at depth {depth:g}," if along == "slot" else f"depth {depth:g}"
-        raise InputError(
-            f"{where} lies outside the aisles, which are {layout.warehouse.length:g} long"
-        )
-    return depth
-
-
-def _guessed(
-    table: Table, names: list[str], positions: list[float], along: str, options: ReadOptions
-) -> Layout | None:
-    spacing, slot_length = (
-        options.aisle_spacing or _AISLE_SPACING,
-        options.slot_length or _SLOT_LENGTH,
-    )
-    aisles = in_natural_order((name for name in names if name is not None), spacing)
-    if not aisles:
-        return None
-    last = max(position or 0.0 for position in positions)
-    length = tidy((last * slot_length if along == "slot" else last) + slot_length)
-    slots = f"slots {slot_length:g} long, " * (along == "slot")
-    table.notes.append(
-        f"No --layout, so assumed: {len(aisles)} aisles from {aisles[0].name} to {aisles[-1].name} "
-        f"in natural order, {spacing:g} apart and {length:g} long, {slots}the depot in front of "
-        f"{aisles[0].name}. `obp layout` writes this as a file to edit."
-    )
-    return Layout(Warehouse(aisles, length), slot_length)
 
 
 def given_layout(options: ReadOptions) -> Layout | None:
@@ -146,4 +46,143 @@ def given_layout(options: ReadOptions) -> Layout | None:
         raise InputError("the layout places the aisles, so leave out --aisle-spacing")
     source = options.layout
     layout = Layout(source) if isinstance(source, Warehouse) else read_layout(source)
-    return replace(layout, slot_length=options.slot_length or layout.slot_length)
+    layout = replace(layout, slot_length=options.slot_length or layout.slot_length)
+    return layout.with_cross_aisles(options.cross_aisles)
+
+
+def read_places(
+    table: Table, columns: Columns, numbers: Numbers, layout: Layout | None, options: ReadOptions
+) -> tuple[list[Place | NoPlace], Layout | None]:
+    """Each row's place. The layout is guessed if none is given; it stays None without any place."""
+    addresses = read_addresses(table, columns, numbers, options)
+    picked = addresses.rows
+    if table.left_out:
+        picked = [
+            own for own, n in zip(picked, table.numbers, strict=True) if n not in table.left_out
+        ]
+    counts = {own: count for own, count in Counter(picked).items() if isinstance(own, Address)}
+    places: dict[Address | NoPlace, Place | NoPlace] = {}
+    if distinct := list(counts):
+        zoned = zoned_names(table, columns, addresses, distinct, layout, options)
+        blocks = block_numbers(columns, addresses, distinct, layout, options)
+        names: Counter[str] = Counter()
+        for own, count in counts.items():
+            names[zoned.get((own.zone, own.aisle), own.aisle)] += count
+        xs = _coordinates(table, addresses, names, options)
+        if layout is None:
+            layout = _guessed(table, names, xs, distinct, blocks, options)
+        elif addresses.along == "slot" and layout.slot_length is None:
+            table.notes.append("The layout has no slot_length, so a slot is taken to be 1 long.")
+        _note_layout(table, layout, addresses.along, blocks)
+        place_of = _placer(addresses, distinct, layout, zoned, blocks, xs, options)
+        places = {own: place_of(own) for own in distinct}
+    unplaced = NoPlace(None, "is left out")
+    return [
+        own if isinstance(own, NoPlace) else places.get(own, unplaced) for own in addresses.rows
+    ], layout
+
+
+def _coordinates(
+    table: Table, addresses: Addresses, names: Mapping[str, int], options: ReadOptions
+) -> dict[str, float]:
+    """Each aisle's x, if its column is an axis, as with --columns aisle=x,depth=y."""
+    header = table.header[addresses.sources["aisle"]]
+    if addresses.along != "depth" or options.aisle_spacing or not _AXES & set(words_of(header)):
+        return {}
+    found = {name: readings(name) for name in names}
+    mark = (
+        "," if options.decimal == "comma" or any("." not in own for own in found.values()) else "."
+    )
+    xs = {name: own[mark] for name, own in found.items() if mark in own}
+    return xs if len(xs) == len(names) else {}
+
+
+def _guessed(
+    table: Table,
+    names: Mapping[str, int],
+    xs: Mapping[str, float],
+    distinct: Sequence[Address],
+    blocks: Mapping[str, int],
+    options: ReadOptions,
+) -> Layout:
+    faces = faces_of(names)
+    aisles: Counter[str] = Counter()
+    for name, count in names.items():
+        aisles[faces.get(name, name)] += count
+    layout = guess_layout(table, aisles, xs, distinct, blocks, options)
+    find = finder(layout)
+    return replace(layout, racks={name: str(find(aisle)) for name, aisle in faces.items()})
+
+
+def _note_layout(table: Table, layout: Layout, along: str, blocks: Mapping[str, int]) -> None:
+    for aisle in sorted(set(layout.racks.values()))[:1]:
+        racks = sorted(rack for rack, own in layout.racks.items() if own == aisle)
+        table.notes.append(f"Racks face each other: aisle {aisle} has {some(racks)}, and so on.")
+    if blocks:
+        names = some(sorted(blocks, key=blocks.__getitem__))
+        anew = "; slots start anew in each" * (along == "slot")
+        table.notes.append(f"The blocks from front to back are {names}{anew}.")
+    elif along == "slot" and layout.warehouse.cross_aisles and not layout.first_slots:
+        table.notes.append(
+            "Slot numbers run on as if the cross aisles took no room; the layout's first_slots "
+            "or a block column changes that."
+        )
+
+
+def _placer(
+    addresses: Addresses,
+    distinct: Sequence[Address],
+    layout: Layout,
+    zoned: Mapping[tuple[str, str], str],
+    blocks: Mapping[str, int],
+    xs: Mapping[str, float],
+    options: ReadOptions,
+) -> Callable[[Address], Place | NoPlace]:
+    find, warehouse, sources = finder(layout), layout.warehouse, addresses.sources
+    left = min(xs.values()) if xs and options.layout is None else 0.0
+    at_x = {aisle.x: aisle.name for aisle in warehouse.aisles}
+    if addresses.along == "depth" and all(
+        warehouse.block_of(own.position) == blocks.get(own.block) for own in distinct
+    ):
+        blocks = {}  # the depths already count from the front cross aisle
+    is_partial = addresses.pattern is None and _are_partial(distinct)
+
+    def place_of(own: Address) -> Place | NoPlace:
+        name, column = zoned.get((own.zone, own.aisle), own.aisle), sources["aisle"]
+        try:
+            aisle = at_x.get(tidy(xs[name] - left)) if xs else None
+            aisle = aisle or find(name) or find(without_side(name))
+            if aisle is None:
+                cause = (
+                    f"aisle {name!r} is not in the layout, which has {some([*warehouse.x_of], 4)}"
+                )
+                return NoPlace(column, cause, own.code or f"{name}-{own.slot or own.position}")
+            if blocks and not own.block:
+                return NoPlace(sources["block"], "is empty", own.code or f"{name}-{own.slot}")
+            column = sources[addresses.along]
+            depth = layout.depth_of(addresses.along, own.position, blocks.get(own.block))
+        except InputError as error:
+            return NoPlace(column, str(error), is_fault=True)
+        shown = aisle if find(name) and aisle not in layout.racks.values() else name
+        shown = f"{own.block}-{shown}" if blocks else shown
+        if own.code and not is_partial:
+            is_coded = sources.get("zone") == sources["location"] or own.zone in own.code
+            zone = f"{own.zone} " * bool(zoned and not is_coded)
+            return Place(aisle, depth, zone + own.code + own.details)
+        tail = own.details + (own.code and f"-{own.code}")
+        if own.slot:
+            return Place(aisle, depth, f"{shown}-{own.slot}{tail}")
+        return Place(
+            aisle, depth, f"{shown} at {own.position:g}{tail}" if tail or shown != aisle else None
+        )
+
+    return place_of
+
+
+def _are_partial(distinct: Sequence[Address]) -> bool:
+    """Whether the codes only number the bins within a slot, so that many recur in other slots."""
+    spots: dict[str, set[tuple[str, float]]] = {}
+    for own in distinct:
+        spots.setdefault(own.code, set()).add((own.aisle.lower().lstrip("0"), own.position))
+    spots.pop("", None)
+    return 4 * sum(len(own) > 1 for own in spots.values()) > len(spots)

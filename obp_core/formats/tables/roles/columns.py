@@ -1,80 +1,125 @@
-"""Which column plays which role."""
+"""Gives columns their roles by their headers. `review` then checks them against the values."""
 
+import re
 import shlex
 from collections.abc import Collection, Mapping, Sequence
 
-from obp_core.formats.tables.roles.headers import ROLES, hints_at, plain, role_of
+from obp_core.formats.tables.cells import shape_of
+from obp_core.formats.tables.table import Columns, Table
+from obp_core.formats.tables.vocabulary import ROLES, hints_at, mentions, plain, ranks_of
 from obp_core.model.errors import InputError, some, unknown
 
-Columns = dict[str, int]
-"""Each role's position in the header."""
+EITHER = (("depth", "slot"), ("weight", "unit_weight"), ("volume", "unit_volume"))
+# With several candidates for another role, `review` chooses, or the first does no harm.
+_ONE_CANDIDATE = ("order", "aisle", "block", *EITHER[0], *EITHER[1], *EITHER[2])
 
-_EITHER = (("depth", "slot"), ("weight", "unit_weight"), ("volume", "unit_volume"))
 
+def assign(
+    table: Table, named: Mapping[str, str], roles: Collection[str], needed: Collection[str] = ()
+) -> Columns:
+    """The columns that the user named, then those with a usual name.
 
-def assign(header: Sequence[str], named: Mapping[str, str], roles: Collection[str]) -> Columns:
-    """The columns that the user named, then those with a usual name."""
+    Two candidates for a role are an error if the role shapes every plan, or is `needed`.
+    """
+    header = table.header
     for role in named.keys() - ROLES:
         raise unknown("role in --columns", role, ROLES)
     chosen = {role: column_named(header, name) for role, name in named.items() if name}
-    settled = set(named).union(*(pair for pair in _EITHER if chosen.keys() & pair))
-    columns = {role: column for role, column in chosen.items() if role in roles}
-    usual = [None if at in chosen.values() else role_of(name) for at, name in enumerate(header)]
-    for role in roles:
-        candidates = [at for at, its_role in enumerate(usual) if its_role == role]
-        if role in settled or not candidates:
+    settled = set(named).union(*(pair for pair in EITHER if chosen.keys() & pair))
+    for role in (role for role in ROLES if role in roles and role not in settled):
+        found = candidates(header, role, chosen)
+        if role == "depth" and found and is_product_size(header, found[0]):
             continue
-        if len(candidates) > 1:
-            names = [header[at] for at in candidates]
-            raise InputError(
-                f"{some(names)} could each be the {role} column; "
-                f"choose with {typed(role, names[0])}"
-            )
-        columns[role] = candidates[0]
-    for one, other in _EITHER:
+        if role == "slot" and "depth" in chosen:
+            found = [at for at in found if ranks_of(header[at])[role] == 0]
+        if len(found) > 1 and role in (*_ONE_CANDIDATE, *needed):
+            raise ambiguous(role, [header[at] for at in found])
+        if found and not (len(found) > 1 and role in ("due", "release")):
+            chosen[role] = found[0]
+    columns = {role: chosen[role] for role in ROLES if role in chosen and role in roles}
+    for one, other in EITHER:
         if one in columns and other in columns:
             first, second = header[columns[one]], header[columns[other]]
             raise InputError(
                 f"has both a {one} column {first!r} and a {other} column {second!r}; choose with "
                 f"{typed(one, first)} or {typed(other, second)}"
             )
-    if "quantity" in roles and "quantity" not in {*columns, *named}:
-        _refuse_unsure_quantity(_unused(header, columns))
-    return {role: columns[role] for role in ROLES if role in columns}
+    return columns
 
 
-def _refuse_unsure_quantity(unused: Sequence[str]) -> None:
-    """Refuse to count one unit to a row if an unused column looks like a quantity."""
-    if names := [name for name in unused if hints_at("quantity", name)]:
+def candidates(header: Sequence[str], role: str, taken: Columns) -> list[int]:
+    """The free columns with the most usual of the role's names."""
+    ranks = {at: ranks_of(header[at]).get(role) for at in unused(header, taken)}
+    best = min((rank for rank in ranks.values() if rank is not None), default=-1)
+    return [at for at, rank in ranks.items() if rank == best]
+
+
+def is_product_size(header: Sequence[str], depth: int) -> bool:
+    """Whether a depth is that of the product: it has a width, or is in cm beside other sizes."""
+    others = [name for at, name in enumerate(header) if at != depth]
+    if any(mentions("width", name) for name in others):
+        return True
+    has_rival = any(mentions("size", name) or "slot" in ranks_of(name) for name in others)
+    return has_rival and mentions("small_length", header[depth])
+
+
+def refuse_data_as_header(table: Table) -> None:
+    """Refuse a header that names no roles and is shaped like the rows below it."""
+    known = [name for name in table.header if ranks_of(name)]
+    counting = [[str(at + first) for at in range(len(table.header))] for first in (0, 1)]
+    if len(known) > 1 or table.header in counting:
+        return
+    alike = []
+    for at, name in enumerate(table.header):
+        shapes = [shape_of(text) for text in table.sample(at)[:200] if text]
+        if shapes and all("9" in shape for shape in shapes):
+            alike.append(shape_of(name) in shapes)
+    if len(alike) > 1 and all(alike):
         raise InputError(
-            f"{some(names)} may be the quantity column; choose with {typed('quantity', names[0])}, "
-            "or count one unit to a row with --columns quantity="
+            f"has no header: its first row, {some(table.header, 4)}, looks like an order line. "
+            "Pass --no-header, and name the columns by number, as in --columns order=1,location=2"
         )
 
 
 def columns_named(header: Sequence[str], name: str) -> list[int]:
-    """Those spelled exactly so, or else in another case or spacing."""
+    """The columns spelled exactly so, or else in another case or spacing."""
     exact = [at for at, own in enumerate(header) if own == name]
     return exact or [at for at, own in enumerate(header) if plain(own) == plain(name) != ""]
 
 
 def column_named(header: Sequence[str], name: str) -> int:
+    """The column with this header, or else with this number, counted from 1."""
     found = columns_named(header, name)
+    if not found and re.fullmatch("[1-9][0-9]{0,5}", name) and int(name) <= len(header):
+        return int(name) - 1
     if not found:
         raise unknown("column", name, [own[:40] for own in header[:60] if own])
     if len(found) > 1:
-        raise InputError(f"{len(found)} columns are named {name!r}; rename all but one")
+        numbers = " or ".join(str(at + 1) for at in found[:8])
+        raise InputError(f"{len(found)} columns are named {name!r}; give the number, {numbers}")
     return found[0]
 
 
+def unused(header: Sequence[str], columns: Columns) -> list[int]:
+    taken = set(columns.values())
+    return [at for at, name in enumerate(header) if name and at not in taken]
+
+
+def ambiguous(role: str, names: Sequence[str]) -> InputError:
+    return InputError(
+        f"{some(names)} could each be the {role} column; choose with {typed(role, names[0])}"
+    )
+
+
 def lacking(role: str, header: Sequence[str], columns: Columns, otherwise: str = "") -> InputError:
-    unused = _unused(header, columns)
-    likely = [name for name in unused if hints_at(role, name)]
-    candidates = likely + [name for name in unused if name not in likely]
-    among = f" among {some(candidates, 30)}" if candidates else ""
+    free = [header[at][:60] for at in unused(header, columns)]
+    likely = [name for name in free[:200] if hints_at(role, name)]
+    names = likely + [name for name in free if name not in likely]
+    among = f" among {some(names, 30)}" if names else ""
+    placeholder = "NUMBER" if free and all(map(str.isdigit, free)) else "HEADER"
     return InputError(
         f"found no {role} column{among}; name it with "
-        f"{typed(role, likely[0] if likely else 'HEADER')}{otherwise}"
+        f"{typed(role, likely[0] if likely else placeholder)}{otherwise}"
     )
 
 
@@ -82,9 +127,8 @@ def typed(role: str, name: str) -> str:
     return f"--columns {shlex.quote(f'{role}={name}')}"
 
 
-def described(header: Sequence[str], columns: Columns) -> str:
-    return ", ".join(f"{role}={header[column]}" for role, column in columns.items())
-
-
-def _unused(header: Sequence[str], columns: Columns) -> list[str]:
-    return [name[:60] for at, name in enumerate(header) if name and at not in columns.values()]
+def described(header: Sequence[str], columns: Columns, also_used: Collection[int] = ()) -> str:
+    """Which columns were used for what, and which were not."""
+    roles = ", ".join(f"{role}={header[columns[role]]}" for role in ROLES if role in columns)
+    free = [header[at][:60] for at in unused(header, columns) if at not in also_used]
+    return f"{roles}." + (f" Not used: {some(free, 200)}." if free else "")

@@ -6,7 +6,9 @@ from contextlib import contextmanager
 from typing import Any
 
 from obp_core.formats.limits import MAX_CELLS, at_most
-from obp_core.formats.tables.roles.headers import HEADER_WITHIN, find_header
+from obp_core.formats.options import ReadOptions
+from obp_core.formats.tables.sources.header_row import HEADER_WITHIN, find_header, numbered
+from obp_core.formats.tables.sources.hidden_rows import Hidden, hidden_in
 from obp_core.formats.tables.sources.workbook_size import check_size
 from obp_core.formats.tables.table import NumberedRow, Table
 from obp_core.model.errors import InputError, some, unknown
@@ -18,7 +20,7 @@ def recognises(data: bytes) -> bool:
     return data.startswith((_ZIP, _OLD_EXCEL))
 
 
-def read(data: bytes, sheet: str | None, named: Collection[str]) -> Table:
+def read(data: bytes, options: ReadOptions, named: Collection[str]) -> Table:
     """The given sheet, or else the one whose header has the most known names."""
     from python_calamine import CalamineWorkbook
 
@@ -28,7 +30,7 @@ def read(data: bytes, sheet: str | None, named: Collection[str]) -> Table:
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         best: tuple[int, int] = (-1, 0)
         rivals: list[str] = []
-        for name in _candidates(book, sheet):
+        for name in _candidates(book, options.sheet):
             own = book.get_sheet_by_name(name)
             at_most(MAX_CELLS, (own.total_height + 1) * (own.total_width + 1), "cells in a sheet")
             likeness, position = find_header(_rows(own, HEADER_WITHIN), named)
@@ -43,11 +45,45 @@ def read(data: bytes, sheet: str | None, named: Collection[str]) -> Table:
             )
         if not best[1]:
             raise InputError("is empty: there is nothing to read")
-        header, *rows = _rows(chosen)[skipped:]
-    table = Table.under(header, rows, "row")
-    if len(book.sheet_names) > 1 or skipped:
-        table.notes.append(f"The header is in row {header[0]} of the sheet {rivals[0]!r}.")
+        rows, hidden = _rows(chosen), hidden_in(data, rivals[0])
+        _fill_merged(chosen, rows, 0 if options.no_header else skipped + 1)
+    if options.no_header:
+        table = numbered(rows, "row")
+        table.notes.append(f"The table is on the sheet {rivals[0]!r}.")
+    else:
+        table = Table.under(rows[skipped], rows[skipped + 1 :], "row")
+        if len(book.sheet_names) > 1 or skipped:
+            where = f"row {rows[skipped][0]} of the sheet {rivals[0]!r}"
+            table.notes.append(f"The header is in {where}.")
+    if options.hidden_rows != "read":
+        _leave_out_hidden(table, hidden, is_asked=options.hidden_rows == "skip")
     return table
+
+
+def _fill_merged(sheet: Any, rows: list[NumberedRow], first: int) -> None:
+    """Repeat the value of a cell that is merged over several rows, from the row `first` on."""
+    top, left = sheet.start
+    for (start, column), (end, _) in sheet.merged_cell_ranges or ():
+        if first <= start - top < len(rows) and 0 <= column - left < sheet.width:
+            for _, row in rows[start - top + 1 : end - top + 1]:
+                row[column - left] = rows[start - top][1][column - left]
+
+
+def _leave_out_hidden(table: Table, hidden: Hidden | None, is_asked: bool) -> None:
+    """A filter hides what is not wanted. A collapsed group may hide anything, so obp asks."""
+    if hidden is None:
+        table.warnings.append("The .xlsb format is untested, and its hidden rows are read too.")
+        return
+    rows = [row for row, number in enumerate(table.numbers) if number in hidden.rows]
+    if rows and not (is_asked or hidden.has_filter):
+        raise InputError(
+            f"{table.named([table.numbers[row] for row in rows])}: hidden, but not by a filter; "
+            "pass --hidden-rows skip or --hidden-rows read"
+        )
+    for row in rows:
+        table.leave_out(
+            row, "hidden in the sheet" + " (--hidden-rows read takes it)" * (not is_asked)
+        )
 
 
 def _candidates(book: Any, sheet: str | None) -> list[str]:

@@ -1,1 +1,1 @@
-"""Step 3: from cells to numbers, dates and waves."""
+"""From cells to numbers, quantities, dates and waves, for all later steps."""

@@ -17,6 +17,7 @@ _CLOCK = re.compile(
     r"\s?(?:(?P<half>[ap])\.?m\.?|uhr)?\s?(?P<zone>z|utc|[+-]\d\d:?(?:\d\d)?)?$",
     re.ASCII,
 )
+_COMPACT = re.compile(r"(\d{8})(?:[ t_-]?(\d\d):?(\d\d)(?::?(\d\d))?(z?))?", re.ASCII)
 _MONTHS = (
     *("january", "february", "march", "april", "may", "june", "july", "august"),
     *("september", "october", "november", "december"),
@@ -29,6 +30,8 @@ def moment_readings(cell: Cell) -> dict[str, Moment]:
     if isinstance(cell, dt.datetime | dt.timedelta):
         return {"dmy": cell, "mdy": cell}
     text = unicodedata.normalize("NFKC", text_of(cell)[:80]).lower()
+    if compact := _COMPACT.fullmatch(text):
+        text = _spelled_out(*compact.groups(""))
     found = _CLOCK.search(text)
     day = text[: found.start()].rstrip(" t,") if found else text
     try:
@@ -55,6 +58,13 @@ def only_reading(cell: Cell, readings: dict[str, Moment], orders: set[str]) -> M
             f"{readings['mdy']:%d %B %Y} with --dates mdy"
         )
     return first
+
+
+def _spelled_out(day: str, hour: str, minute: str, second: str, zone: str) -> str:
+    """A date without separators, with its year first (20260316) or else last."""
+    parts = (day[:4], day[4:6], day[6:])
+    date = "-".join(parts if _date(*parts) else (day[:2], day[2:4], day[4:]))
+    return f"{date} {hour}:{minute}:{second or '00'}{zone}" if hour else date
 
 
 def _clock(found: re.Match[str]) -> dt.timedelta:

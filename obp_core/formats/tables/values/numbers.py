@@ -2,13 +2,23 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from statistics import mode
 
 from obp_core.formats.tables.cells import Cell, text_of
-from obp_core.formats.tables.table import Table
+from obp_core.formats.tables.table import Columns, Table
 from obp_core.model.checks import LARGEST
 from obp_core.model.errors import InputError
 
+_MEASURED = (
+    "depth",
+    "quantity",
+    "shipped",
+    "stock",
+    "weight",
+    "unit_weight",
+    "volume",
+    "unit_volume",
+)
 _MARKS = {"point": ".", "comma": ","}
 
 
@@ -21,6 +31,24 @@ def _spelling(decimal: str, thousands: str) -> re.Pattern[str]:
 
 _SPELLINGS = {".": _spelling(".", ","), ",": _spelling(",", ".")}
 _PLAIN = re.compile(r"\d+(?:([.,])(?:\d\d?|\d{4,}))?", re.ASCII)
+
+
+_WITH_UNIT = re.compile(r"(?:[x×]\s*)?(.*?\d)\s*(-?)\s*((?:[^\W\d_]|[./² ³]){0,20}|[mM][23])")
+
+
+def split_unit(cell: Cell) -> tuple[Cell, str]:
+    """The number and the unit of a cell such as `12 EA`. `2-` is how ERP systems write −2."""
+    if not isinstance(cell, str) or cell.isdigit() or len(cell) > 60:
+        return cell, ""
+    found = _WITH_UNIT.fullmatch(text_of(cell).replace("×", "x"))
+    if found is None or found[3].lower() in ("k", "e") or (not found[3][:1].isalpha() and found[3]):
+        return cell, ""
+    return found[2] + found[1], "" if found[3] == "x" else found[3]
+
+
+def number_in(text: str) -> float | None:
+    """Roughly the text's number, to judge what a column holds; None if it has none."""
+    return next(iter(readings(split_unit(text)[0]).values()), None)
 
 
 def readings(cell: Cell) -> dict[str, float]:
@@ -42,21 +70,41 @@ def readings(cell: Cell) -> dict[str, float]:
 class Numbers:
     """Reads a table's numbers. 1.234 counts only if other cells show what the point means."""
 
-    def __init__(self, table: Table, columns: Iterable[int], decimal: str | None) -> None:
+    def __init__(self, table: Table, columns: Columns, decimal: str | None) -> None:
         self._table = table
         self._stated = _MARKS.get(decimal or "")
-        self._readings = {at: {c: readings(c) for c in set(table.cells(at))} for at in columns}
+        self._readings = {
+            at: {
+                cell: readings(split_unit(cell)[0] if role in _MEASURED else cell)
+                for cell in set(table.cells(at))
+            }
+            for role, at in columns.items()
+            if role in (*_MEASURED, "slot", "due", "release")
+        }
 
-    def column(self, column: int) -> list[float]:
-        """The column's numbers, which are not negative."""
+    def signed(self, column: int, empty: float | None = None) -> list[float]:
+        """The column's numbers, whatever their units. `empty` is the value of an empty cell."""
+
+        def parse(cell: Cell) -> float:
+            return self.value(column, cell, marks) if empty is None or text_of(cell) else empty
+
+        marks = self.marks(column)
+        return self._table.parsed(column, parse)
+
+    def measures(self, column: int) -> list[float]:
+        """The column's numbers, which are not negative and have one unit if they have any."""
 
         def parse(cell: Cell) -> float:
             value = self.value(column, cell, marks)
             if value < 0:
                 raise InputError(f"{text_of(cell)!r} is negative")
+            if units[cell] not in ("", usual):
+                raise InputError(f"{text_of(cell)!r} is not in {usual}, as other rows are")
             return value
 
         marks = self.marks(column)
+        units = {cell: split_unit(cell)[1].lower() for cell in self._readings[column]}
+        usual = mode(sorted(filter(None, units.values())) or [""])
         return self._table.parsed(column, parse)
 
     def is_number(self, column: int, cell: Cell) -> bool:

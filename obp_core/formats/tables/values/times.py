@@ -6,8 +6,7 @@ from typing import Any
 
 from obp_core.formats.options import ReadOptions
 from obp_core.formats.tables.cells import Cell, text_of
-from obp_core.formats.tables.roles.columns import Columns
-from obp_core.formats.tables.table import Table
+from obp_core.formats.tables.table import Columns, Table
 from obp_core.formats.tables.values.moments import Moment, moment_readings, only_reading
 from obp_core.formats.tables.values.numbers import Numbers
 from obp_core.model.errors import InputError, located
@@ -30,7 +29,8 @@ def read_times(
         cell: moment_readings(cell)
         for column in timed.values()
         for cell in set(table.cells(column))
-        if not numbers.is_number(column, cell) and text_of(cell)
+        if not _is_empty(cell)
+        and (not numbers.is_number(column, cell) or _is_compact_date(cell, options))
     }
     shown = {order for found in spelled.values() if len(found) == 1 for order in found}
     orders = {options.dates} if options.dates in ("dmy", "mdy") else shown
@@ -47,7 +47,9 @@ def read_times(
                 )
             if cell in spelled:
                 return only_reading(cell, spelled[cell], orders)
-            return _counted(numbers.value(column, cell, marks), options) if text_of(cell) else None
+            return (
+                None if _is_empty(cell) else _counted(numbers.value(column, cell, marks), options)
+            )
 
         marks = numbers.marks(column)
         return table.parsed(column, parse)
@@ -55,6 +57,16 @@ def read_times(
     times = {role: column_times(role, column) for role, column in timed.items()}
     _check_kinds(table, timed, times)
     return times
+
+
+def _is_empty(cell: Cell) -> bool:
+    """ERP systems write a missing date as zeros."""
+    return text_of(cell) in ("", "00000000", "0000-00-00", "00.00.0000", "00/00/0000")
+
+
+def _is_compact_date(cell: Cell, options: ReadOptions) -> bool:
+    is_long = len(text := text_of(cell)) >= 8 and text.isdigit()
+    return is_long and options.dates != "minutes" and bool(moment_readings(cell))
 
 
 def _counted(number: float, options: ReadOptions) -> Time:
@@ -69,7 +81,7 @@ def _counted(number: float, options: ReadOptions) -> Time:
             "minutes with --dates minutes"
         )
     if options.dates != "minutes" and number >= _COMPACT_DATES:
-        raise InputError(f"{number:.12g} is too large for minutes; write a date as 2026-03-14")
+        raise InputError(f"{number:.12g} is not a date, and too large for minutes")
     return number
 
 

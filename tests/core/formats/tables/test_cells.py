@@ -4,7 +4,11 @@ import re
 import pytest
 
 import obp_models as obp
+from obp_core.formats.options import ReadOptions
+from obp_core.formats.reading import read_instance
 from tests.core.formats.tables import forms
+
+CART = ReadOptions(max_orders=4)
 
 
 def column(name, cells, delimiter=";"):
@@ -95,32 +99,33 @@ def test_time_counts_from_the_first_release_and_the_strictest_line_holds(read, c
         ("weight", ["NaN"], "'NaN' is not a number"),
         ("weight", ["1e999"], "'1e999' is out of range"),
         ("weight", ["-1"], "'-1' is negative"),
-        ("qty", ["1.5"], "the quantity 1.5 is not a whole number"),
-        ("qty", ["0"], "the quantity 0 is not a whole number of at least 1"),
+        ("qty", ["some"], "'some' is not a number"),
+        ("qty", ["0"], "no line is left to route; a quantity of zero or less: row 2"),
         ("due", ["01/02/2026"], "line 2, column 'due': '01/02/2026' is ambiguous: 01 February"),
         ("due", ["13/02/2026", "14/02/2026", "02/15/2026"], "line 4, column 'due': '02/15/2026'"),
         ("due", ["13/02/2026", "02/15/2026", "01/02/2026"], "is not a date in the order dmy"),
         ("due", ["46095"], "--dates serial"),
-        ("due", ["20260314"], "too large for minutes"),
+        ("due", ["20261314"], "too large for minutes"),
         ("due", ["2026-02-30"], "is not a date"),
         ("due", ["14:75"], "is not a date"),
         ("due", ["90", "14:30"], "line 3, column 'due': is a clock time, but"),
         ("due", ["2026-03-14 1:00Z", "2026-03-14 1:00"], "first time is a date with a time zone"),
     ],
 )
-def test_a_doubtful_cell_is_named(read, name, cells, message):
+def test_a_doubtful_cell_is_named(tmp_path, name, cells, message):
     with pytest.raises(obp.InputError, match=f"(?s)lines.csv: .*{re.escape(message)}"):
-        read(column(name, cells))
+        read_instance(forms.saved(tmp_path, column(name, cells)), CART, "tardiness")
 
 
 def test_bad_rows_come_together(read):
-    rows = "1,A,1,1\n\n,A,1,1\n3,A,x,1\n4,A,1,5,2\n1.23457E+11,A,1,1\n,B,2,1\nTotal,,,9\n"
+    rows = "1,A,1,1\n1,A,2,1\n,A,1,1\n3,A,x,1\n4,A,1,5,2\n1.23457E+11,A,1,1\n,B,2,1\n5,,1,9\n"
     with pytest.raises(obp.InputError) as raised:
         read(f"order,aisle,depth,qty\n{rows}")
-    first, *faults = (line.strip() for line in str(raised.value).splitlines())
+    first, *faults, hint = (line.strip() for line in str(raised.value).splitlines())
     assert first.endswith("6 rows cannot be used:")
     places = [re.match(r"lines? ([\d, ]*\d)", fault)[1] for fault in faults]
-    assert places == ["4, 8", "5", "6", "7", "9", "9"]
+    assert places == ["4, 8", "5", "6", "7", "9"]
+    assert "--unplaced skip" in hint
 
 
 def test_a_stray_quote_swallows_no_rows(read):

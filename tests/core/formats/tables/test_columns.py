@@ -38,8 +38,8 @@ def test_named_columns_overrule_the_usual_names(read, columns):
             "among 'WebOrder', 'Job'; name it with --columns order=Web",
         ),
         ("order,aisle,slot,depth", {}, "--columns depth=depth or --columns slot=slot"),
-        ("order,aisle,slot,Qty open", {}, "'Qty open' may be the quantity column"),
-        ("order,bin,x,y", {}, "found no aisle column among 'x', 'y'"),
+        ("order,aisle,slot,Qty req", {}, "'Qty req' may be the quantity column"),
+        ("order,bin,x,y", {}, "pass --columns aisle=x,depth=y"),
         ("order,aisle,slot,x", {"columns": "order=ordr"}, "column 'ordr' (did you mean order?)"),
         ("order,aisle,slot,x", {"columns": "isle=x"}, "'isle' (did you mean aisle?)"),
         ("order,aisle,x,x", {"columns": "slot=x"}, "2 columns are named 'x'"),
@@ -101,8 +101,7 @@ def test_a_table_of_locations_is_joined_by_sku(read, tmp_path):
     assert places(read("order,sku\n1,007\n1,7\n2,007", **options)) == [(3, 2), (0, 5), (3, 2)]
     with pytest.raises(obp.InputError, match=r"lines 2, 4, column 'sku': SKU '8' is not in"):
         read("order,sku\n1,8\n1,7\n2,8", **options)
-    with pytest.raises(obp.InputError, match=r"master\.csv: line 6: .* another place on line 5"):
-        read("order,sku\n1,twice", **options)
+    assert places(read("order,sku\n1,twice", **options)) == [(0, 1)]
 
 
 def test_a_benchmark_file_refuses_the_options_of_tables(folder):

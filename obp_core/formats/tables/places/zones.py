@@ -1,0 +1,104 @@
+"""Keeps apart the aisles of the same name in different zones, floors or buildings."""
+
+from collections.abc import Sequence
+from itertools import combinations
+
+from obp_core.formats.layout import Layout
+from obp_core.formats.options import ReadOptions
+from obp_core.formats.tables.places.addresses import Address, Addresses
+from obp_core.formats.tables.places.aisles import Key, finder, key_of
+from obp_core.formats.tables.roles.columns import columns_named, typed
+from obp_core.formats.tables.roles.evidence import determines, grouped
+from obp_core.formats.tables.table import Columns, Table
+from obp_core.formats.tables.vocabulary import ranks_of
+from obp_core.model.errors import InputError
+
+Spans = dict[str, tuple[float, float]]
+"""The first and the last position that each zone has in an aisle."""
+
+
+def zoned_names(
+    table: Table,
+    columns: Columns,
+    addresses: Addresses,
+    distinct: Sequence[Address],
+    layout: Layout | None,
+    options: ReadOptions,
+) -> dict[tuple[str, str], str]:
+    """The full name of each zone's aisle, such as Frozen-1. Empty if the zones do not matter."""
+    pairs = {(own.zone, own.aisle) for own in distinct if own.zone}
+    if layout is not None and (named := _in_layout(pairs, layout)):
+        return named
+    shared = shared_aisles(distinct, "zone")
+    fields = addresses.pattern.zone_fields if addresses.pattern else []
+    name = f"{{{fields[0]}}}" if fields else table.header[columns.get("zone", 0)]
+    is_told = "zone" in options.named_columns or any("zone" in ranks_of(f) for f in fields)
+    is_wave = columns.get("zone") in columns_named(table.header, options.wave_by or "")
+    if not shared or not (
+        fields or is_told or not (is_wave or _is_no_place(table, columns, addresses))
+    ):
+        columns.pop("zone", None)
+        return {}
+    aisle, spans = next(iter(shared.items()))
+    one, other = list(spans)[:2]
+    is_sure = is_told or (not fields and _is_clearly_apart(table, columns, list(shared.values())))
+    if layout is not None or not is_sure:
+        apart = "call the field {zone}" if fields else f"pass {typed('zone', name)}"
+        apart = apart if layout is None else f"name them like {f'{one}-{aisle}'!r} in the layout"
+        same = "call the field {_} in --location-pattern" if fields else "pass --columns zone="
+        raise InputError(
+            f"aisle {aisle!r} is in both {one!r} and {other!r} of {name!r}. If these are two "
+            f"aisles, {apart}, or plan one at a time with --where; if it is one, {same}"
+        )
+    table.warnings.append(
+        f"Aisle {aisle!r} is in both {one!r} and {other!r} of {name!r}, so the zones are laid side "
+        "by side. Correct that with `obp layout`, or plan one at a time with --where."
+    )
+    return {(zone, aisle): f"{zone}-{aisle}" for zone, aisle in pairs}
+
+
+def shared_aisles(distinct: Sequence[Address], part: str) -> dict[str, Spans]:
+    """The aisles that occur in more than one zone, or block."""
+    spelling: dict[Key, str] = {}
+    first = {text: "" for own in distinct for text in (own.aisle, getattr(own, part))}
+    first = {text: spelling.setdefault(key_of(text), text) for text in first}
+    spans: dict[str, Spans] = {}
+    for own in distinct:
+        if zone := first[getattr(own, part)]:
+            found = spans.setdefault(first[own.aisle], {})
+            low, high = found.get(zone, (own.position, own.position))
+            found[zone] = min(low, own.position), max(high, own.position)
+    return {aisle: own for aisle, own in spans.items() if len(own) > 1}
+
+
+def _in_layout(pairs: set[tuple[str, str]], layout: Layout) -> dict[tuple[str, str], str]:
+    find = finder(layout)
+    for mark in ("-", "", ".", "/", "_"):
+        names = {pair: mark.join(pair) for pair in pairs}
+        is_plain = not mark and all(find(aisle) for _, aisle in pairs)  # zone 1, aisle 2 is not 12
+        if not is_plain and any(map(find, names.values())):
+            return {pair: name for pair, name in names.items() if find(name) or not find(pair[1])}
+    return {}
+
+
+def _is_no_place(table: Table, columns: Columns, addresses: Addresses) -> bool:
+    """Whether a SKU in one slot mostly has several zones, as it has with delivery zones."""
+    if "sku" not in columns:
+        return False
+    rows = zip(table.sample(columns["sku"]), addresses.rows, strict=False)
+    placed = [(sku, own) for sku, own in rows if isinstance(own, Address)]
+    groups = grouped(((sku, a.aisle, a.position) for sku, a in placed), (a.zone for _, a in placed))
+    mixed = sum(len(set(own)) > 1 for own in groups)
+    return mixed > 1 and 2 * mixed > sum(len(own) > 1 for own in groups)
+
+
+def _is_clearly_apart(table: Table, columns: Columns, shared: Sequence[Spans]) -> bool:
+    """Zones may also divide one aisle among them, or belong to the order and not to the place."""
+    overlap = any(
+        a[0] <= b[1] and b[0] <= a[1]
+        for spans in shared
+        for a, b in combinations(list(spans.values())[:50], 2)
+    )
+    if "order" not in columns:
+        return overlap
+    return overlap and not determines(table.sample(columns["order"]), table.sample(columns["zone"]))

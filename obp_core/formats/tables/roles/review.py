@@ -1,0 +1,138 @@
+"""Checks the roles against the values, as a header alone can mislead."""
+
+from collections.abc import Collection, Hashable, Sequence
+
+from obp_core.formats.tables.roles.columns import ambiguous, candidates, typed, unused
+from obp_core.formats.tables.roles.evidence import counts_lines, determines, grouped
+from obp_core.formats.tables.table import Columns, Table
+from obp_core.formats.tables.vocabulary import mentions, ranks_of, words_of
+from obp_core.model.errors import InputError
+
+_RARE_NAME = 2
+"""The rank from which a name, such as `Row` or `Position`, often means something else."""
+
+
+def review_places(table: Table, columns: Columns, named: Collection[str]) -> None:
+    """Settle the location, the aisle, the slot and the zone, where the user has not."""
+    header = table.header
+    zones = [at for at in unused(header, columns) if "zone" in ranks_of(header[at])]
+    if "location" in columns and "location" not in named:
+        zones += _choose_location(table, columns)
+    if "zone" not in named:
+        zones += [columns.pop("zone")] if "zone" in columns else []
+        _choose_zone(table, columns, sorted(zones))
+    rare = [
+        role
+        for role in ("aisle", "slot")
+        if role in columns
+        and role not in named
+        and ranks_of(header[columns[role]])[role] >= _RARE_NAME
+    ]
+    has_codes = "location" in columns and _holds_codes(table, columns["location"])
+    for role in rare:
+        if has_codes or (role == "slot" and _counts_lines(table, columns, columns[role])):
+            del columns[role]
+
+
+def _holds_codes(table: Table, column: int) -> bool:
+    texts = [text for text in table.sample(column) if text]
+    coded = sum(len(words_of(text)) > 1 and any(map(str.isdigit, text)) for text in texts)
+    return 2 * coded > len(texts)
+
+
+def _choose_location(table: Table, columns: Columns) -> list[int]:
+    """Of several locations, take the one with codes. Return the others: they may be sites."""
+    del columns["location"]
+    found = candidates(table.header, "location", columns)
+    coded = found if len(found) == 1 else [at for at in found if _holds_codes(table, at)]
+    if len(coded) != 1:
+        if ranks_of(table.header[found[0]])["location"] == 0 or "aisle" not in columns:
+            raise ambiguous("location", [table.header[at] for at in found])
+        return []
+    columns["location"] = coded[0]
+    return [at for at in found if at != coded[0]]
+
+
+def _choose_zone(table: Table, columns: Columns, found: list[int]) -> None:
+    """Several columns that vary, such as a floor and a zone, are joined into a new one."""
+    varying = [at for at in found if len(set(table.texts(at))) > 1]
+    if len(varying) > 1:
+        joined = map("-".join, zip(*map(table.texts, varying), strict=True))
+        for row, zone in zip(table.rows, joined, strict=True):
+            row.insert(len(table.header), zone)
+        table.header.append("+".join(table.header[at] for at in varying))
+    if varying:
+        columns["zone"] = varying[0] if len(varying) == 1 else len(table.header) - 1
+
+
+def review_sku(table: Table, columns: Columns) -> None:
+    """Take the likeliest SKU column that does not number the lines, as SAP's `Item` does."""
+    header = table.header
+    columns.pop("sku", None)
+    found = [at for at in unused(header, columns) if "sku" in ranks_of(header[at])]
+
+    def likelihood(at: int) -> tuple[int, bool, bool, bool]:
+        words = words_of(header[at])
+        return ranks_of(header[at])["sku"], "sku" not in words, "name" in words, len(words) == 1
+
+    for at in sorted(found, key=likelihood):
+        others = [table.sample(other) for other in found if other != at] or _places(table, columns)
+        is_in_doubt = (
+            not determines(table.sample(at), zip(*others, strict=True)) if others else False
+        )
+        if not (is_in_doubt and _counts_lines(table, columns, at)):
+            columns["sku"] = at
+            return
+    if found:
+        raise InputError(
+            f"{header[found[0]]!r} numbers the lines of each order, so it is no SKU; name that "
+            f"with --columns sku=HEADER, do without by --columns sku=, or insist with "
+            f"{typed('sku', header[found[0]])}"
+        )
+
+
+def add_details(table: Table, columns: Columns, taken: Collection[str]) -> None:
+    """Give the roles `position` and `level` to unused columns that tell two bins apart.
+
+    Such a column has the name of a place, or short values right behind the slot.
+    """
+    header = table.header
+    last = max(
+        (columns[r] for r in ("slot", "depth", "location") if r in columns), default=len(header)
+    )
+    is_behind = True
+    for at, name in enumerate(header):
+        roles = [role for role in ("position", "level") if role not in {*columns, *taken}]
+        if at in columns.values() or not roles or not name:
+            continue
+        texts = table.sample(at)
+        is_short = all(len(text) <= 3 for text in texts)
+        is_behind = at < last or (is_behind and is_short)
+        if {"slot", "location", "level"} & ranks_of(name).keys():
+            is_certain = "level" in columns and at > columns["level"] and is_short
+            is_detail = not _counts_lines(table, columns, at)
+        else:
+            is_certain = False
+            is_detail = at > last and is_behind and not ranks_of(name)
+            is_detail &= not any(mentions(kind, name) for kind in ("other", "size", "quantity"))
+        if is_detail and (is_certain or _tells_skus_apart(table, columns, texts)):
+            columns[roles[0]] = at
+
+
+def _tells_skus_apart(table: Table, columns: Columns, texts: Sequence[str]) -> bool:
+    if "sku" not in columns:
+        return False
+    details = [table.sample(columns[r]) for r in ("side", "level", "position") if r in columns]
+    places: list[Hashable] = list(zip(*_places(table, columns), *details, strict=True))
+    if not places or not determines(zip(places, table.sample(columns["sku"]), strict=True), texts):
+        return False
+    return any(len(set(own)) > 1 for own in grouped(places, texts))
+
+
+def _places(table: Table, columns: Columns) -> list[list[str]]:
+    roles = ("zone", "block", "aisle", "slot", "depth", "location")
+    return [table.sample(columns[role]) for role in roles if role in columns]
+
+
+def _counts_lines(table: Table, columns: Columns, column: int) -> bool:
+    return "order" in columns and counts_lines(table.sample(columns["order"]), table.sample(column))
