@@ -153,9 +153,16 @@ def _warehouse(
 ) -> Warehouse:
     crossings = [vertex for vertex in vertices.values() if vertex.kind == "intersection"]
     xs, ys = sorted({vertex.x for vertex in crossings}), sorted({vertex.y for vertex in crossings})
-    links = {vertices[end][:2]: way for (start, end), way in arcs.items() if start == depots[0]}
+    links, homeward = (
+        {vertices[end][:2]: way for (start, end), way in arcs.items() if start == depot}
+        for depot in depots
+    )
     if links.keys() != {(x, 0.0) for x in xs}:
         raise InputError("the depot must have one arc to the front end of every aisle")
+    if homeward and homeward != links:
+        raise InputError(
+            "the depot where tours end needs the same arcs as the one where they begin"
+        )
     grid = {arc: way for arc, way in arcs.items() if not {*arc} & {*depots}}
     for (start, end), way in grid.items():
         (x1, y1, _), (x2, y2, _) = vertices[start], vertices[end]

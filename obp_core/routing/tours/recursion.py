@@ -96,7 +96,9 @@ def _forward(
         weights = [np.outer(edges, spacing), *stops.weights[stop].transpose(1, 2, 0).copy()]
         for step, weight in zip([rules.crossing, *rules.within], weights, strict=True):
             history.append((step, costs, weight))
-            costs = (costs[step.sources] + weight[step.choices]).min(axis=1)
+            options = costs.take(step.sources.T, axis=0)
+            options += weight.take(step.choices.T, axis=0)
+            costs = options.min(axis=0)
     return history, costs
 
 

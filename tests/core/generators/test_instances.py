@@ -40,6 +40,20 @@ def test_oncans_third_class_takes_its_length_from_the_aisles():
     assert (warehouse.length, warehouse.depot_x) == (237.27, 50)
 
 
+@pytest.mark.parametrize("family", FAMILIES)
+def test_blocks_keep_the_orders_and_share_the_slots_evenly(family):
+    one, three = (obp.generate(family, 400, blocks=blocks) for blocks in (1, 3))
+    lines = [[line for order in drawn.orders for line in order.lines] for drawn in (one, three)]
+    width, slots = 2 * FAMILIES[family].margin, Counter()
+    for before, after in set(zip(*lines, strict=True)):
+        block = three.warehouse.block_of(after.depth)
+        assert after.aisle == before.aisle and after.depth not in three.warehouse.cross_aisles
+        assert after.depth == pytest.approx(before.depth + block * width, abs=0.011)
+    slots.update(map(three.warehouse.block_of, {line.depth for line in lines[1]}))
+    assert len(slots) == 3 and max(slots.values()) - min(slots.values()) <= 1
+    assert three.warehouse.length == pytest.approx(one.warehouse.length + 2 * width)
+
+
 def test_due_dates_fill_henns_interval():
     instance = obp.generate("henn", 400, pickers=3, mtcr=0.7, routing="largest-gap")
     alone = [
@@ -59,6 +73,8 @@ def test_due_dates_fill_henns_interval():
         ({"orders": 0}, "number of orders"),
         ({"orders": 10**9}, "limit of 500,000"),
         ({"capacity": 10}, "at least"),
+        ({"blocks": 0}, "--blocks"),
+        ({"blocks": 46}, "45 slots cannot be cut into 46 blocks"),
         ({"pickers": 2}, "both --pickers and --mtcr"),
         ({"pickers": 2, "mtcr": 7}, "between 0 and 1"),
     ],

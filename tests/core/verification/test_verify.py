@@ -52,3 +52,40 @@ def test_a_false_claim_is_caught(result, change, fault):
     assert obp.verify(INSTANCE, result) == []
     (found,) = obp.verify(INSTANCE, replace(result, **change))
     assert fault in found
+
+
+LINKED = obp.Warehouse(
+    [obp.Aisle(k, 4 * k) for k in range(3)], 20, 0, 3, cross_aisles=[10], depot_links=[3, 5, 8.54]
+)
+IN_BLOCKS = of_picks([(1, 9), (2, 9)], warehouse=LINKED)
+DEPOT = (0, -3)
+
+
+def with_route(*points):
+    batch = obp.Batch(("0",), 2, 37.54, (DEPOT, *points, DEPOT))
+    return obp.Solution((batch,), "optimal")
+
+
+def test_a_route_may_use_a_middle_cross_aisle_and_the_depots_links():
+    assert obp.verify(IN_BLOCKS, with_route((4, 0), (4, 10), (8, 10), (8, 0))) == []
+
+
+@pytest.mark.parametrize(
+    "points",
+    [
+        [(4, 0), (4, 9), (8, 9), (8, 0)],
+        [(4, 0), (4, 10), (9, 10), (8, 10), (8, 0)],
+        [(4, 9), (4, 10), (8, 10), (8, 0)],
+        [(3, 0), (4, 0), (4, 10), (8, 10), (8, 0)],
+        [(4, -3), (4, 10), (8, 10), (8, 0)],
+    ],
+)
+def test_a_route_may_not_cut_through_a_block_or_the_open_floor(points):
+    assert any("leaves the aisles" in found for found in obp.verify(IN_BLOCKS, with_route(*points)))
+
+
+def test_a_plan_for_one_block_does_not_pass_for_several(result):
+    cut = replace(INSTANCE, warehouse=replace(INSTANCE.warehouse, cross_aisles=[15]))
+    assert obp.verify(cut, result) == [
+        "the plan has return routes, which this warehouse does not allow"
+    ]
