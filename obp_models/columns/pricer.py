@@ -4,9 +4,11 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
+from heuristics.local_search.random_numbers import Stream
 from obp_core.jit.decorators import Flags, Floats, Ints, Words
 from obp_core.runs.problem import Problem
-from obp_models.columns.prices import Duals, prices_for
+from obp_models.columns.descent import Ranking, descend_from
+from obp_models.columns.prices import Duals, Prices, prices_for
 from obp_models.columns.pricing import (
     Found,
     Items,
@@ -16,7 +18,7 @@ from obp_models.columns.pricing import (
     Query,
     search_batches,
 )
-from obp_models.columns.sets import Columns, Rows, holds, pack_sets
+from obp_models.columns.sets import Columns, Rows, holds, pack_sets, unpack_sets
 
 _MOST_CELLS = 160
 _NO_BUDGET = 2**62
@@ -74,9 +76,10 @@ class Pricer:
         below: float,
         is_greedy: bool = False,
         budget: int = _NO_BUDGET,
+        part: tuple[int, int] = (0, 1),
     ) -> Priced:
-        """Batches whose reduced cost is below a threshold, the least of all among them."""
-        query = Query(below, False, is_greedy, budget)
+        """Per longest item, the batch of least reduced cost, if that is below a threshold."""
+        query = Query(below, False, is_greedy, budget, *part)
         return self._search(duals, rows, limits, halt, query, len(self.items.sets))
 
     def every(
@@ -92,15 +95,45 @@ class Pricer:
         """All batches whose reduced cost is below a threshold, unless there are too many."""
         return self._search(duals, rows, limits, halt, Query(below, True, False, budget), most)
 
-    def _search(
-        self, duals: Duals, rows: Rows, limits: PricingLimits, halt: Flags, query: Query, most: int
+    def descend(
+        self,
+        duals: Duals,
+        rows: Rows,
+        limits: PricingLimits,
+        halt: Flags,
+        below: float,
+        starts: Words,
+        stream: Stream,
     ) -> Priced:
-        items, depth = self.items, len(self._levels.size)
+        """The local minimum of the reduced cost near each start, if that is below a threshold."""
+        items = self.items
         prices = prices_for(items.sets, duals, rows)
-        once, twice, claimed = np.zeros((3, depth, prices.once.shape[1]), np.uint64)
-        if limits.longest < np.inf and not len(limits.table):
-            limits = limits._replace(rate=self._rate(prices.prize, limits))
-        path = Path(
+        found = self._found(len(starts))
+        most = prices.prize + (
+            unpack_sets(prices.twice | prices.once, len(prices.dual)) @ prices.reward
+        )
+        ranking = Ranking(np.argsort(-most, kind="stable"), np.sort(most)[::-1].copy())
+        members = np.empty(self.problem.most_orders + 2, np.int64)
+        count, routed = descend_from(
+            items,
+            limits,
+            prices,
+            ranking,
+            self._path(prices),
+            members,
+            starts,
+            below,
+            found,
+            stream,
+            halt,
+        )
+        columns = Columns(found.sets[:count], found.costs[:count])
+        return Priced(columns, found.reduced[:count], False, routed)
+
+    def _path(self, prices: Prices) -> Path:
+        items, depth = self.items, len(self._levels.size)
+        once, twice = np.zeros((2, depth, prices.once.shape[1]), np.uint64)
+        return Path(
             sets=np.zeros((depth, items.sets.shape[1]), np.uint64),
             picks=np.zeros((depth, items.packed.picks.shape[1]), np.uint64),
             load=np.zeros((depth, len(items.packed.room))),
@@ -110,10 +143,20 @@ class Pricer:
             once=once,
             twice=twice,
         )
-        found = Found(np.empty((most, items.sets.shape[1]), np.uint64), *np.empty((2, most)))
-        levels = self._levels._replace(claimed=claimed)
+
+    def _found(self, most: int) -> Found:
+        return Found(np.empty((most, self.items.sets.shape[1]), np.uint64), *np.empty((2, most)))
+
+    def _search(
+        self, duals: Duals, rows: Rows, limits: PricingLimits, halt: Flags, query: Query, most: int
+    ) -> Priced:
+        prices = prices_for(self.items.sets, duals, rows)
+        if limits.longest < np.inf and not len(limits.table):
+            limits = limits._replace(rate=self._rate(prices.prize, limits))
+        path, found = self._path(prices), self._found(most)
+        levels = self._levels._replace(claimed=np.zeros_like(path.once))
         count, is_finished, routed = search_batches(
-            items, limits, prices, query, path, levels, found, halt
+            self.items, limits, prices, query, path, levels, found, halt
         )
         sets, costs, reduced = (field[:count].copy() for field in found)
         columns = Columns(sets, costs)  # type: ignore[arg-type]

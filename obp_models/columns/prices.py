@@ -13,6 +13,9 @@ class Duals(NamedTuple):
     orders: Floats
     rows: Floats
 
+    def times(self, factor: float) -> "Duals":
+        return Duals(self.orders * factor, self.rows * factor)
+
     def value(self, rows: Rows) -> float:
         """What every plan costs at least, before the reduced costs of its batches."""
         return float(self.orders.sum() + self.rows @ rows.limit)

@@ -89,6 +89,9 @@ class Query(NamedTuple):
     """Skip items that do not pay for their own detour. That is quick, and proves nothing."""
     budget: int
     """Give up after routing so many batches."""
+    part: int = 0
+    parts: int = 1
+    """Search only the batches whose longest item has a rank of `part`, modulo `parts`."""
 
 
 class Found(NamedTuple):
@@ -111,7 +114,8 @@ def search_batches(
     """Fill `found`. Returns the count, whether the search was finished, and the routes it took."""
     _clear(levels, path, 0)
     for item in range(len(items.sets)):
-        _list(items, limits, prices, path, levels, 0, item, np.inf)
+        if _rate(items, limits, prices, path, levels, 0, item):
+            _list(levels, 0, item)
     depth, count, routed, threshold, slot = 0, 0, 0, query.threshold, 0
     routed_before = 0
     while depth >= 0:
@@ -128,20 +132,23 @@ def search_batches(
         if rank:
             _absorb(items, path, levels, depth, levels.item[depth, rank - 1])
         _claim(prices, path, levels, depth, item)
-        unpaid = levels.cost[depth, item] - path.value[depth]
-        reduced = unpaid - levels.gain[depth, item]
+        if depth == 0 and rank % query.parts != query.part:
+            continue
+        cost, value = levels.cost[depth, item], path.value[depth] + levels.gain[depth, item]
+        reduced = cost - value
         if reduced < threshold:
             if slot == len(found.costs):
                 return count, False, routed
             join(found.sets[slot], path.sets[depth], items.sets[item])
-            found.costs[slot], found.reduced[slot] = levels.cost[depth, item], reduced
+            found.costs[slot], found.reduced[slot] = cost, reduced
             count = slot + 1
             slot, threshold = (count, threshold) if query.keeps_all else (slot, reduced)
+        unpaid = cost - path.value[depth]
         claiming = unpaid - levels.potential[depth, item, CLAIMING] - threshold
         modest = unpaid - levels.potential[depth, item, MODEST] - levels.claims[depth] - threshold
         if limits.rate:
             units = path.units[depth] + items.packed.units[item]
-            spare = limits.longest - _duration(limits, levels.cost[depth, item], units)
+            spare = limits.longest - _duration(limits, cost, units)
             modest = claiming - limits.rate * spare
         cells = path.cells[depth] - items.weights[item]
         if rank and _can_pay(levels, depth, cells, claiming, modest):
@@ -172,31 +179,44 @@ def _descend(
     modest: float,
 ) -> int:
     """Take the candidate whose turn it is, and list those before it that can still matter."""
-    rank, packed, deeper = levels.turn[depth] - 1, items.packed, depth + 1
+    rank, deeper = levels.turn[depth] - 1, depth + 1
     taken, routed = levels.item[depth, rank], 1
-    join(path.sets[deeper], path.sets[depth], items.sets[taken])
-    join(path.picks[deeper], path.picks[depth], packed.picks[taken])
-    add_loads(path.load[deeper], path.load[depth], packed.loads[taken])
-    path.units[deeper] = path.units[depth] + packed.units[taken]
-    path.cells[deeper] = path.cells[depth] - items.weights[taken]
-    path.value[deeper] = path.value[depth] + levels.gain[depth, taken]
-    for word in range(path.once.shape[1]):
-        path.twice[deeper, word] = path.twice[depth, word] | _hits(prices, path, depth, taken, word)
-        path.once[deeper, word] = path.once[depth, word] | prices.once[taken, word]
+    extend(items, prices, path, depth, deeper, taken, levels.gain[depth, taken])
     _clear(levels, path, deeper)
-    base = levels.cost[depth, taken] if query.is_greedy else np.inf
     for item in levels.item[depth, :rank]:
         cells, potential = path.cells[deeper] - items.weights[item], levels.potential[depth, item]
+        short = claiming - potential[CLAIMING], modest - potential[MODEST]
         if (
-            cells >= 0
-            and _can_pay(
-                levels, depth, cells, claiming - potential[CLAIMING], modest - potential[MODEST]
-            )
-            and not _meet(items.forbidden[taken], items.sets[item])
+            cells < 0
+            or not _can_pay(levels, depth, cells, short[CLAIMING], short[MODEST])
+            or meet(items.forbidden[taken], items.sets[item])
         ):
-            _list(items, limits, prices, path, levels, deeper, item, base)
-            routed += 1
+            continue
+        routed += 1
+        if _rate(items, limits, prices, path, levels, deeper, item):
+            detour = levels.cost[deeper, item] - levels.cost[depth, taken]
+            if query.is_greedy and detour > levels.gain[deeper, item]:
+                continue
+            if _can_pay(levels, depth, cells, short[CLAIMING] + detour, short[MODEST] + detour):
+                _list(levels, deeper, item)
     return routed
+
+
+@inline
+def extend(
+    items: Items, prices: Prices, path: Path, depth: int, into: int, item: int, gain: float
+) -> None:
+    """Store the batch at `depth` with one more item at `into`, which may be the same place."""
+    packed = items.packed
+    join(path.sets[into], path.sets[depth], items.sets[item])
+    join(path.picks[into], path.picks[depth], packed.picks[item])
+    add_loads(path.load[into], path.load[depth], packed.loads[item])
+    path.units[into] = path.units[depth] + packed.units[item]
+    path.cells[into] = path.cells[depth] - items.weights[item]
+    path.value[into] = path.value[depth] + gain
+    for word in range(path.once.shape[1]):
+        path.twice[into, word] = path.twice[depth, word] | hits_of(prices, path, depth, item, word)
+        path.once[into, word] = path.once[depth, word] | prices.once[item, word]
 
 
 @inline
@@ -209,7 +229,7 @@ def _clear(levels: Levels, path: Path, depth: int) -> None:
 
 
 @inline
-def _list(
+def _rate(
     items: Items,
     limits: PricingLimits,
     prices: Prices,
@@ -217,25 +237,22 @@ def _list(
     levels: Levels,
     depth: int,
     item: int,
-    greedy_base: float,
-) -> None:
-    """Make the item a candidate at this depth, if the batch can take it."""
+) -> bool:
+    """Note what the item would cost and gain at this depth. False if the batch cannot take it."""
     packed = items.packed
     if not fit_together(packed.room, path.load[depth], packed.loads[item]):
-        return
+        return False
     length = tour_length(packed.router, path.picks[depth], packed.picks[item])
-    cost = _cost(limits, length, path.units[depth] + packed.units[item])
+    cost = cost_of(limits, length, path.units[depth] + packed.units[item])
     gain = claiming = modest = prices.prize[item]
     for word in range(path.once.shape[1]):
-        hits = _hits(prices, path, depth, item, word)
+        hits = hits_of(prices, path, depth, item, word)
         while hits:
             row = np.uint64(64 * word + lowest_bit(hits))
             gain += prices.dual[row]
             claiming += greatest(prices.dual[row], prices.sure_loss[row])
             modest += prices.sure_loss[row]
             hits = drop_lowest_bit(hits)
-    if cost == np.inf or cost - greedy_base > gain:
-        return
     if limits.rate:
         modest = claiming - limits.rate * limits.per_unit * packed.units[item]
     levels.cost[depth, item], levels.gain[depth, item] = cost, gain
@@ -243,7 +260,13 @@ def _list(
         claiming,
         modest,
     )
-    rank = levels.size[depth]
+    return cost < np.inf
+
+
+@inline
+def _list(levels: Levels, depth: int, item: int) -> None:
+    """Insert a rated item among the candidates, which are sorted by cost."""
+    rank, cost = levels.size[depth], levels.cost[depth, item]
     levels.size[depth] += 1
     while rank and levels.cost[depth, np.uint64(levels.item[depth, np.uint64(rank - 1)])] > cost:
         levels.item[depth, np.uint64(rank)] = levels.item[depth, np.uint64(rank - 1)]
@@ -257,7 +280,7 @@ def _duration(limits: PricingLimits, length: float, units: float) -> float:
 
 
 @inline
-def _cost(limits: PricingLimits, length: float, units: float) -> float:
+def cost_of(limits: PricingLimits, length: float, units: float) -> float:
     duration = _duration(limits, length, units)
     if duration > limits.longest:
         return np.inf
@@ -265,7 +288,7 @@ def _cost(limits: PricingLimits, length: float, units: float) -> float:
 
 
 @inline
-def _hits(prices: Prices, path: Path, depth: int, item: int, word: int) -> np.uint64:
+def hits_of(prices: Prices, path: Path, depth: int, item: int, word: int) -> np.uint64:
     """The rows that the batch would hit with this item and does not without."""
     twice = prices.twice[item, word] | (prices.once[item, word] & path.once[depth, word])
     return np.uint64(twice & ~path.twice[depth, word])
@@ -296,7 +319,7 @@ def _absorb(items: Items, path: Path, levels: Levels, depth: int, item: int) -> 
 
 
 @inline
-def _meet(first: Words, second: Words) -> bool:
+def meet(first: Words, second: Words) -> bool:
     shared = np.uint64(0)
     for word in range(len(first)):
         shared |= first[word] & second[word]

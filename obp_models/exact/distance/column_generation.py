@@ -13,6 +13,7 @@ from obp_models.columns.master import HighsMaster, Master
 from obp_models.columns.pricing import PricingLimits
 from obp_models.columns.sets import Columns, batches_of, keys_of
 from obp_models.exact.distance.counting import counting_bound
+from obp_models.exact.distance.dual_ascent import DualAscent, has_many_batches
 from obp_models.exact.distance.start import MAX_ORDERS, ShorterPlan, searched_root
 from obp_models.exact.tree.cuts import capacity_cuts, natural_sets
 from obp_models.exact.tree.node import Node
@@ -47,12 +48,17 @@ def prove_root(problem: Problem, run: Run) -> None:
 def solve_root(problem: Problem, run: Run, master: Master) -> Relaxation | None:
     """The LP with the batch-count row and the capacity cuts of all natural sets.
 
-    That LP is the same whichever way it is reached. None if it was not solved.
+    None if it was not solved. With many batches, a dual ascent comes first, and its cuts stay.
     """
     run.prove(counting_bound(problem))
     if problem.size > MAX_ORDERS:
         return None
     root, goal, natural = searched_root(problem, run), ShorterPlan(run), natural_sets(problem)
+    if has_many_batches(problem) and not run.done:
+        ascent = DualAscent(problem, goal, root, run)
+        if not ascent.climb(run):
+            return None
+        root = ascent.root()
     relaxation = Relaxation(problem, PricingLimits(), master, goal)
     relaxation.load(root)
     while True:
@@ -63,7 +69,7 @@ def solve_root(problem: Problem, run: Run, master: Master) -> Relaxation | None:
         columns, values = relaxation.support()
         cuts = capacity_cuts(problem, natural, columns.sets, values, len(natural), by=1e-6)
         if not len(cuts.limit):
-            run.statistics["root_bound"] = relaxation.objective
+            run.statistics["root_bound"] = float(relaxation.objective)
             return relaxation
         relaxation.load(replace(relaxation.node, basis=master.basis()).with_rows(cuts))
 

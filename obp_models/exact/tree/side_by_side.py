@@ -1,7 +1,7 @@
 """Runs a search and a prover side by side, sharing only the incumbent and the bound."""
 
-import math
 from collections.abc import Callable
+from functools import partial
 
 from heuristics.local_search.threads import team
 from obp_core.runs.problem import Problem
@@ -26,7 +26,7 @@ def last_search(problem: Problem, run: Run) -> Run:
 
 
 def side_by_side(problem: Problem, run: Run, search: Work, prove: Work) -> None:
-    """Search briefly; prove on one thread while the others search; then all search.
+    """Search briefly; prove beside the search until the bound stalls; then all search.
 
     Under an iteration limit, the two take turns, which makes the run repeatable.
     """
@@ -42,22 +42,31 @@ def side_by_side(problem: Problem, run: Run, search: Work, prove: Work) -> None:
             raised[:] = run.record.bound, run.elapsed
         return run.elapsed - (raised[1] or 0) > _PATIENCE * run.time_limit
 
-    seconds = 0.7 * run.remaining if run.threads == 1 else math.inf
-    together_until = run.phase(seconds=seconds, stop=[is_stalled], counts=True)
-
-    def on(threads: int, work: Work) -> Callable[[], None]:
-        own = together_until.phase(threads=threads, counts=True)
-
-        def task() -> None:
-            try:
-                work(own)
-            finally:
-                if work is prove:
-                    together_until.stop()
-
-        return task
-
-    with team(2) as together:
-        together([on(1, prove), on(run.threads - 1, search)] if run.threads > 1 else [on(1, prove)])
+    prove_beside_search(run.phase(stop=[is_stalled], counts=True), search, prove, 0.7)
     if not run.done:
         search(last_search(problem, run))
+
+
+def prove_beside_search(run: Run, search: Work, prove: Work, share: float) -> None:
+    """Prove on half the threads while the others search, until the prover returns.
+
+    One thread only proves, for a share of the time left. So does a run that counts iterations.
+    """
+    if run.iteration_limit is not None:
+        prove(run)
+        return
+    if run.threads == 1:
+        prove(run.phase(seconds=share * run.remaining, counts=True))
+        return
+    both = run.phase(counts=True)
+
+    def prove_and_stop(own: Run) -> None:
+        try:
+            prove(own)
+        finally:
+            both.stop()
+
+    proving = both.phase(threads=run.threads // 2, counts=True)
+    searching = both.phase(threads=run.threads - proving.threads, counts=True)
+    with team(2) as parallel:
+        parallel([partial(prove_and_stop, proving), partial(search, searching)])

@@ -4,33 +4,14 @@ import numpy as np
 import pytest
 
 import obp_models as obp
-from obp_models.columns.pricer import Pairs, Pricer
-from obp_models.columns.prices import Duals, prices_for, reduced_costs
+from heuristics.local_search.random_numbers import new_stream
+from obp_models.columns.pricer import Pricer
+from obp_models.columns.prices import prices_for, reduced_costs
 from obp_models.columns.pricing import PricingLimits
-from obp_models.columns.sets import Columns, Rows, batches_of, sets_of
+from obp_models.columns.sets import Columns, batches_of, sets_of
+from tests.models.columns.nodes import GO, SIZE, random_node, reduced_by_brute_force
 from tests.oracles import duration_of, feasible_batches
 from tests.samples import random_instance
-
-SIZE = 10
-GO = np.zeros(1, np.bool_)
-
-
-def random_node(rng, scale):
-    """Duals of any size, capacity cuts, branches on counts, subset-row cuts and pair decisions."""
-    kinds = [rng.choice([(1, 1), (1, -1), (2, -1)]) for _ in range(rng.choice([0, 4, 12, 70]))]
-    sets = [
-        rng.sample(range(SIZE), 3 if least == 2 else rng.randint(1, SIZE)) for least, _ in kinds
-    ]
-    least, sign = np.array(kinds, int).reshape(-1, 2).T.copy()
-    rows = Rows(sets_of(sets, SIZE), least, sign * 1.0, np.ones(len(sets)), least > 0)
-    duals = Duals(
-        np.array([rng.uniform(-0.3, 1) * scale for _ in range(SIZE)]),
-        sign * np.array([rng.choice([0, rng.random()]) * scale / 3 for _ in sets]),
-    )
-    together, apart = (
-        tuple(tuple(rng.sample(range(SIZE), 2)) for _ in range(rng.randint(0, 2))) for _ in range(2)
-    )
-    return sets, rows, duals, Pairs(together, apart)
 
 
 @pytest.mark.parametrize("seed", range(120))
@@ -39,18 +20,7 @@ def test_pricing_equals_enumeration(seed):
     instance = random_instance(seed // 6, size=SIZE)
     problem = obp.Problem(instance, routing)
     sets, rows, duals, pairs = random_node(rng, problem.single_lengths.mean())
-    expected = {
-        batch: length
-        - sum(duals.orders[order] for order in batch)
-        - sum(
-            y
-            for y, s, k in zip(duals.rows, sets, rows.least, strict=True)
-            if len(batch & {*s}) >= k
-        )
-        for batch, length in feasible_batches(instance, routing).items()
-        if all((i in batch) == (j in batch) for i, j in pairs.together)
-        and not any({i, j} <= batch for i, j in pairs.apart)
-    }
+    expected = reduced_by_brute_force(instance, routing, sets, rows, duals, pairs)
     pricer = Pricer(problem, pairs)
     threshold = np.quantile(list(expected.values()), rng.choice([0.05, 0.3, 0.9])) + 1e-7
 
@@ -63,9 +33,31 @@ def test_pricing_equals_enumeration(seed):
     best = pricer.best(duals, rows, PricingLimits(), GO, threshold)
     assert best.is_complete and best.reduced.min() == pytest.approx(min(expected.values()))
 
+    parts = [
+        pricer.best(duals, rows, PricingLimits(), GO, threshold, part=(k, 3)) for k in range(3)
+    ]
+    assert sorted(np.concatenate([part.reduced for part in parts])) == sorted(best.reduced)
+
     per_order = prices_for(sets_of([[order] for order in range(SIZE)], SIZE), duals, rows)
     again = reduced_costs(Columns.of(problem, [list(batch) for batch in found]), per_order)
     assert again == pytest.approx(every.reduced)
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_the_descent_finds_real_batches_and_mostly_the_best(seed):
+    rng, routing = random.Random(seed), obp.POLICIES[seed % 6]
+    instance = random_instance(seed, size=SIZE)
+    problem = obp.Problem(instance, routing)
+    sets, rows, duals, _ = random_node(rng, problem.single_lengths.mean())
+    expected = reduced_by_brute_force(instance, routing, sets, rows, duals)
+    starts = sets_of([list(batch) for batch in rng.choices(list(expected), k=150)], SIZE)
+    stream = new_stream(np.random.default_rng(seed))
+    found = Pricer(problem).descend(duals, rows, PricingLimits(), GO, np.inf, starts, stream)
+    batches = batches_of(found.columns.sets, SIZE)
+    assert not found.is_complete
+    assert found.reduced == pytest.approx([expected[frozenset(batch)] for batch in batches])
+    assert found.columns.costs == pytest.approx(problem.lengths(batches))
+    assert found.reduced.min() == pytest.approx(min(expected.values()))
 
 
 def test_a_search_that_is_greedy_full_or_stopped_does_not_claim_to_be_complete():
