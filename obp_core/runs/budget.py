@@ -50,5 +50,16 @@ def all_cores() -> int:
 
 def seconds_to_answer(problem: Problem) -> float:
     """About how long routing and verifying a plan takes, which a time limit must leave free."""
+    warehouse, batches = problem.instance.warehouse, problem.fewest_batches()
     lines = sum(len(order.lines) for order in problem.instance.orders)
-    return lines * (12e-5 if problem.routing == "optimal" else 3e-5)
+    visits = min(lines, batches * len(warehouse.aisles))
+    return 3e-6 * lines + 4e-5 * batches + visits * _seconds_per_visit(problem)
+
+
+def _seconds_per_visit(problem: Problem) -> float:
+    """What plain routing takes for each aisle of a tour, with a third to spare."""
+    warehouse = problem.instance.warehouse
+    if problem.routing == "optimal":
+        has_more_states = bool(warehouse.depot_links) and warehouse.blocks > 2
+        return (2e-5, 2.5e-5, 7e-5, 2.5e-4)[warehouse.blocks - 1] * (4 if has_more_states else 1)
+    return 5e-6 if warehouse.is_basic and problem.routing in ("traversal", "return") else 1.5e-5

@@ -7,7 +7,7 @@ import numpy as np
 from obp_core.jit.decorators import Floats, Ints, Words
 from obp_core.model.instance import Instance
 from obp_core.routing.lengths import batch_lengths
-from obp_core.routing.router import Router, pack
+from obp_core.routing.router import Router, pack, relaxed
 
 
 class Packed(NamedTuple):
@@ -28,6 +28,10 @@ class Packed(NamedTuple):
         """The problem of these orders alone, numbered from 0."""
         rows = np.append(orders, -1)
         return self._replace(picks=self.picks[rows], loads=self.loads[rows], units=self.units[rows])
+
+    def relaxed(self) -> Self:
+        """The same orders, with each tour's monotone lower bound for its length."""
+        return self._replace(router=relaxed(self.router))
 
     def lengths(self, members: Ints, ends: Ints) -> Floats:
         """The length of each batch. Batch b has the members before `ends[b]`."""

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import copy
 import math
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 from itertools import chain
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
@@ -33,6 +34,8 @@ class Problem:
         self.instance = instance
         self.routing = policy_named(routing)
         self.policy = policy_for(instance.warehouse, self.routing)
+        self.is_monotone = self.policy.is_monotone(instance.warehouse)
+        """Whether adding an order can never shorten a tour."""
         self.size = len(instance.orders)
         limits = instance.limits
         # One column per limit. A cart without limits gets one that holds every order.
@@ -48,6 +51,19 @@ class Problem:
         from obp_core.runs.packed import Packed  # Numba is slow to import, and models do without it
 
         return Packed.of(self.instance, self.routing, self.loads, self.room)
+
+    @cached_property
+    def relaxed(self) -> Self:
+        """A monotone problem in which no tour is longer than here; this one, if it is monotone.
+
+        A batch's length there is a lower bound on the tour of every batch that contains it. It is
+        for bounds alone: `solution` and pickling still give the true lengths.
+        """
+        if self.is_monotone:
+            return self
+        relaxed = copy.copy(self)
+        relaxed.is_monotone, relaxed.packed = True, self.packed.relaxed()
+        return relaxed
 
     @cached_property
     def length_step(self) -> float:

@@ -51,6 +51,7 @@ class TimedProblem(Problem):
         """The total-distance problem of the same orders and cart."""
         problem = Problem(self.instance, self.routing)
         problem.packed, problem.single_lengths = self.packed, self.single_lengths
+        problem.is_monotone = self.is_monotone
         return problem
 
     def duration_of(self, lengths: Any, units: Any) -> Any:

@@ -51,7 +51,9 @@ def simulate(
     time_limit: Annotated[
         float | None, option("Seconds in all; what is left then goes by fcfs.", STOP, "SECONDS")
     ] = None,
-    pickers: Annotated[int, option("How many work at once.", shared.PICKERS, "N")] = 1,
+    pickers: Annotated[
+        int | None, option("How many work at once; the file's, or 1.", shared.PICKERS, "N")
+    ] = None,
     speed: shared.Speed = None,
     pick_time: shared.PickTime = None,
     setup_time: shared.SetupTime = None,

@@ -11,7 +11,6 @@ from heuristics.local_search.loads import fit_together
 from heuristics.local_search.random_numbers import Stream, below
 from obp_core.jit.decorators import Flags, Floats, Ints, Words, inline, inner, kernel
 from obp_core.jit.intrinsics import halted
-from obp_core.routing.lengths import tour_length
 from obp_core.routing.picks import join
 from obp_models.columns.prices import Prices, sum_over
 from obp_models.columns.pricing import (
@@ -19,7 +18,7 @@ from obp_models.columns.pricing import (
     Items,
     Path,
     PricingLimits,
-    cost_of,
+    cost_with,
     extend,
     hits_of,
     meet,
@@ -78,7 +77,7 @@ def descend_from(
         if reduced < threshold:
             _gather(items, prices, path, members, size, size)
             join(found.sets[count], path.sets[_REST], path.sets[_REST])
-            found.costs[count] = _cost_with(items, limits, path, _NONE)
+            found.costs[count] = cost_with(items, limits, path, _REST, _NONE)
             found.reduced[count] = found.costs[count] - path.value[_REST]
             count += 1
     return count, routed
@@ -107,10 +106,10 @@ def _refill(
     routed = 0
     while True:
         _gather(items, prices, path, members, size, size)
-        cost, chosen, least = _cost_with(items, limits, path, _NONE), _NONE, np.inf
+        cost, chosen, least = cost_with(items, limits, path, _REST, _NONE), _NONE, np.inf
         for item in range(len(items.sets)):
             if prices.prize[item] > 0 and _may_join(items, path, item):
-                detour = _cost_with(items, limits, path, item) - cost + 1e-3 * cost
+                detour = cost_with(items, limits, path, _REST, item) - cost + 1e-3 * cost
                 if detour < least * prices.prize[item]:
                     chosen, least = item, detour / prices.prize[item]
                 routed += 1
@@ -172,7 +171,7 @@ def _best_entry(
 ) -> tuple[int, float, int]:
     """The item, or none, with which the rest has the least reduced cost, if below `least`."""
     chosen, rest, routed = _STAY, path.sets[_REST], 1
-    cost, value = _cost_with(items, limits, path, _NONE), path.value[_REST]
+    cost, value = cost_with(items, limits, path, _REST, _NONE), path.value[_REST]
     if cost - value < least and meet(rest, rest):
         chosen, least = _NONE, cost - value
     for rank in range(len(ranking.item)):
@@ -182,19 +181,11 @@ def _best_entry(
         if item != banned and _may_join(items, path, item):
             worth = value + _gain(prices, path, _REST, item)
             if cost - worth < least:
-                reduced = _cost_with(items, limits, path, item) - worth
+                reduced = cost_with(items, limits, path, _REST, item) - worth
                 routed += 1
                 if reduced < least:
                     chosen, least = item, reduced
     return chosen, least, routed
-
-
-@inline
-def _cost_with(items: Items, limits: PricingLimits, path: Path, item: int) -> float:
-    packed, rest = items.packed, path.picks[_REST]
-    length = tour_length(packed.router, rest, rest if item == _NONE else packed.picks[item])
-    units = path.units[_REST] + (0.0 if item == _NONE else packed.units[item])
-    return cost_of(limits, length, units)
 
 
 @inline

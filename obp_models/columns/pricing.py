@@ -3,7 +3,8 @@
 Each level lists the items that may still join, sorted by what the batch would cost with them.
 Taking one leaves only the items before it as candidates. So every batch is met once, it costs
 at least as much as with that item alone, and a knapsack over the items before it bounds what
-the duals can still pay. This uses nothing about lengths but that they never shrink.
+the duals can still pay. This uses nothing about lengths but that they never shrink. Under a policy
+where they can, it sorts and prunes by their monotone lower bound, and reports true lengths.
 """
 
 from typing import NamedTuple
@@ -13,7 +14,7 @@ import numpy as np
 from heuristics.local_search.loads import add_loads, fit_together
 from obp_core.jit.decorators import Flags, Floats, Ints, Words, inline, kernel
 from obp_core.jit.intrinsics import drop_lowest_bit, greatest, halted, lowest_bit
-from obp_core.routing.lengths import tour_length
+from obp_core.routing.lengths import tour_bound, tour_length
 from obp_core.routing.picks import join
 from obp_core.runs.packed import Packed
 from obp_models.columns.prices import Prices, sum_over
@@ -135,12 +136,15 @@ def search_batches(
         if depth == 0 and rank % query.parts != query.part:
             continue
         cost, value = levels.cost[depth, item], path.value[depth] + levels.gain[depth, item]
-        reduced = cost - value
+        true_cost = cost
+        if cost - value < threshold and not items.packed.router.is_monotone:
+            true_cost = cost_with(items, limits, path, depth, item)
+        reduced = true_cost - value
         if reduced < threshold:
             if slot == len(found.costs):
                 return count, False, routed
             join(found.sets[slot], path.sets[depth], items.sets[item])
-            found.costs[slot], found.reduced[slot] = cost, reduced
+            found.costs[slot], found.reduced[slot] = true_cost, reduced
             count = slot + 1
             slot, threshold = (count, threshold) if query.keeps_all else (slot, reduced)
         unpaid = cost - path.value[depth]
@@ -238,12 +242,12 @@ def _rate(
     depth: int,
     item: int,
 ) -> bool:
-    """Note what the item would cost and gain at this depth. False if the batch cannot take it."""
+    """Note the item's least cost and its gain at this depth. False if the batch cannot take it."""
     packed = items.packed
     if not fit_together(packed.room, path.load[depth], packed.loads[item]):
         return False
-    length = tour_length(packed.router, path.picks[depth], packed.picks[item])
-    cost = cost_of(limits, length, path.units[depth] + packed.units[item])
+    length = tour_bound(packed.router, path.picks[depth], packed.picks[item])
+    cost = _cost_of(limits, length, path.units[depth] + packed.units[item])
     gain = claiming = modest = prices.prize[item]
     for word in range(path.once.shape[1]):
         hits = hits_of(prices, path, depth, item, word)
@@ -280,7 +284,15 @@ def _duration(limits: PricingLimits, length: float, units: float) -> float:
 
 
 @inline
-def cost_of(limits: PricingLimits, length: float, units: float) -> float:
+def cost_with(items: Items, limits: PricingLimits, path: Path, depth: int, item: int) -> float:
+    """The true cost of the batch at `depth` with one more item; with none, if that is negative."""
+    packed, picks = items.packed, path.picks[depth]
+    length = tour_length(packed.router, picks, picks if item < 0 else packed.picks[item])
+    return _cost_of(limits, length, path.units[depth] + (0.0 if item < 0 else packed.units[item]))
+
+
+@inline
+def _cost_of(limits: PricingLimits, length: float, units: float) -> float:
     duration = _duration(limits, length, units)
     if duration > limits.longest:
         return np.inf

@@ -99,10 +99,10 @@ class ScaledPricing:
         """The most that negative reduced costs can take off a plan that costs at most `ceiling`.
 
         No two batches of a plan have the same longest order, and none is shorter than that order's
-        own tour. So the loss is at most that of a fractional knapsack over the longest orders.
+        own relaxed tour. So the loss is at most a fractional knapsack's over the longest orders.
         """
         members = unpack_sets(columns.sets, self.problem.size)
-        least = (members * self.problem.single_lengths).max(axis=1, initial=0.0) + 1e-300
+        least = (members * self.problem.relaxed.single_lengths).max(axis=1, initial=0.0) + 1e-300
         worst_first = np.argsort(reduced / least)
         least, room = least[worst_first], ceiling - least[worst_first].cumsum()
         return float(-reduced[worst_first] @ (np.clip(room + least, 0, least) / least))

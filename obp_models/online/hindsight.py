@@ -32,13 +32,13 @@ class Hindsight:
     def __init__(self, shift: Backlog) -> None:
         self.shift = shift
         warehouse = shift.instance.warehouse
-        stub = min(warehouse.stub + shift.setup_as_stub, LARGEST)
-        self._warehouse = replace(warehouse, stub=stub)
+        room = LARGEST - max([warehouse.stub, *warehouse.depot_links])
+        self._warehouse = warehouse.set_back(min(shift.setup_as_stub, room))
 
     def by_counting(self) -> float:
         """The hindsight bound from the counting bound, which is quick at any size."""
         shift = self.shift
-        alone = float((shift.release - shift.origin + shift.single_durations).max())
+        alone = float((shift.release - shift.origin + shift.relaxed.single_durations).max())
         windows = {self._tightest_window(excess) for excess in _EXCESSES}
         return max(alone, *(self._bound(window, counting_bound) for window in windows))
 
@@ -58,11 +58,15 @@ class Hindsight:
         return float(last_end - shift.origin[window[-1]])
 
     def _offline(self, window: range) -> Problem:
-        """The window's total-distance problem, in which a longer stub stands for the set-up."""
+        """The window's total-distance problem, in which a longer stub stands for the set-up.
+
+        Orders from outside the window may share its tours, so these count with relaxed lengths.
+        """
         instance = self.shift.instance
         orders = instance.orders[window.start : window.stop]
         offline = replace(instance, warehouse=self._warehouse, orders=orders)
-        return Problem(offline, self.shift.routing)
+        problem = Problem(offline, self.shift.routing)
+        return problem if len(window) == self.shift.size else problem.relaxed
 
     @cached_property
     def _walks(self) -> Floats:

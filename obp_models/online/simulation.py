@@ -48,7 +48,7 @@ def simulate(
     time_limit: float | None = None,
     bound: bool = True,
     seed: int = 0,
-    pickers: int = 1,
+    pickers: int | None = None,
     capacity: float | None = None,
     max_orders: int | None = None,
     max_volume: float | None = None,
@@ -58,7 +58,9 @@ def simulate(
     on_progress: Callable[[Progress], None] | None = None,
 ) -> Result:
     """Play a shift through a `Dispatcher`. docs/online.md describes each argument."""
-    pickers = whole("the number of pickers", pickers)
+    pickers = whole(
+        "the number of pickers", (instance.pickers or 1) if pickers is None else pickers
+    )
     instance = with_releases(one_wave(instance), arrivals, shift, seed)
     instance = instance.with_limits(capacity, max_orders, max_volume)
     timing = Timing(speed, pick_time, setup_time)
@@ -160,6 +162,8 @@ def _answer(
         statistics=dict(run.statistics),
         options=options,
         versions=versions(),
+        left_out=tuple(instance.left_out),
+        caveats=tuple(instance.caveats),
     )
     if faults := verify(instance, result):
         raise VerificationError(f"the method {method} gave a faulty shift: {'; '.join(faults)}")

@@ -8,6 +8,7 @@ from obp_core.runs.problem import Problem
 
 def counting_bound(problem: Problem) -> float:
     """The larger of two sums: over the aisles, and over the orders' own tours."""
+    problem = problem.relaxed
     instance, everyone = problem.instance, np.arange(problem.size)
     across = cross_aisle_floors(instance)
     own_within = problem.single_lengths.copy()

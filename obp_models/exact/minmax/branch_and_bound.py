@@ -51,8 +51,11 @@ def branch_and_bound(problem: MinMaxProblem, run: Run) -> None:
 
 
 def assign_depth_first(problem: MinMaxProblem, run: Run) -> None:
-    """Look for ever better plans. If none is left, the best one is optimal."""
-    thresholds, search = Thresholds(problem, run), _new_assignments(problem)
+    """Look for ever better plans. If none is left, the best one is optimal.
+
+    Nodes are judged by relaxed lengths, so the run may find that a plan is no better after all.
+    """
+    thresholds, search = Thresholds(problem, run), _new_assignments(problem.relaxed)
     while not run.done:
         limit, nodes = thresholds.highest, int(min(_NODES_PER_CALL, run.iterations_left))
         outcome, visited = _explore(search, limit, nodes, run.halt)

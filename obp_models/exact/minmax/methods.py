@@ -37,7 +37,7 @@ def prove_root(problem: MinMaxProblem, run: Run) -> None:
 def _prove(problem: MinMaxProblem, run: Run) -> None:
     if problem.batches == 1 and run.best is not None:
         run.prove(run.objective)  # there is no other plan
-    if problem.most_orders <= 2 and not run.done:
+    if problem.most_orders <= 2 and problem.is_monotone and not run.done:
         _match(problem, run)
     if problem.size <= MAX_ORDERS and not run.done:
         covering = Covering(problem, run)

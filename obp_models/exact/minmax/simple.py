@@ -21,12 +21,12 @@ def wave(problem: Problem) -> MinMaxProblem:
 
 def longest_order_bound(problem: Problem) -> float:
     """The longest order on its own."""
-    return float(wave(problem).single_durations.max())
+    return float(wave(problem).relaxed.single_durations.max())
 
 
 def companions_bound(problem: Problem) -> float:
     """An order with the cheapest companions that it is forced to have."""
-    problem = wave(problem)
+    problem = wave(problem).relaxed
     forced = fewest_orders(problem) - 1
     longest_first = np.argsort(-problem.single_durations, kind="stable")
     tried = longest_first[: max(_PAIRS_LOOKED_AT // problem.size, 1) * (forced > 0)]
@@ -36,7 +36,7 @@ def companions_bound(problem: Problem) -> float:
 
 def shared_batch_bound(problem: Problem) -> float:
     """The quickest pair among m + 1 orders, of which two must share a batch."""
-    problem = wave(problem)
+    problem = wave(problem).relaxed
     if problem.size <= problem.pickers or problem.pickers**2 > 4 * _PAIRS_LOOKED_AT:
         return 0.0
     count = max(_PAIRS_LOOKED_AT // problem.pickers, problem.pickers + 1)
@@ -58,7 +58,7 @@ def shared_batch_bound(problem: Problem) -> float:
 
 def average_work_bound(problem: Problem, total_distance: float | None = None) -> float:
     """All work, shared evenly. `total_distance` is a bound on it; by default the counting bound."""
-    problem = wave(problem)
+    problem = wave(problem).relaxed
     distance = counting_bound(problem.untimed) if total_distance is None else total_distance
     return float(
         problem.duration_of(distance / problem.batches, problem.units.sum() / problem.batches)

@@ -11,7 +11,7 @@ from obp_core.runs.timed import MinMaxProblem
 class Thresholds:
     def __init__(self, problem: MinMaxProblem, run: Run) -> None:
         self.problem, self.run = problem, run
-        self.everything = float(problem.durations([range(problem.size)])[0])
+        self.everything = _longest_possible(problem)
         """No batch takes longer."""
         self.step = problem.step if problem.step > OPTIMALITY_TOLERANCE * self.everything else 0.0
 
@@ -45,3 +45,14 @@ class Thresholds:
                 f"no plan exists: the orders cannot be packed into {self.problem.pickers} carts"
             )
         self.run.prove(threshold)
+
+
+def _longest_possible(problem: MinMaxProblem) -> float:
+    """A duration that no batch exceeds: that of all orders together, if tours never shrink."""
+    if problem.is_monotone:
+        return float(problem.durations([range(problem.size)])[0])
+    # A tour turns at most a few times for each subaisle, and no leg is longer than the site.
+    warehouse = problem.instance.warehouse
+    leg = warehouse.length + 2 * max(warehouse.from_depot.values())
+    legs = 8 * (len(warehouse.aisles) + 1) * warehouse.blocks
+    return float(problem.duration_of(legs * leg, problem.units.sum()))

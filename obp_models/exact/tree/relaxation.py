@@ -48,7 +48,7 @@ class Relaxation:
         self.pool, self.objective = pool or ColumnPool(), np.inf
         self._orders = pack_sets(np.eye(problem.size, dtype=np.bool_))
         self._scale = _TYPICAL_LP_COST / (problem.single_lengths.mean() or 1.0)
-        self._shortest_tours = np.sort(problem.single_lengths).cumsum()
+        self._shortest_tours = np.sort(problem.relaxed.single_lengths).cumsum()
         self._penalty = 1.5 * goal.cutoff + 1 / self._scale
         self._tolerance = _PRICING_TOLERANCE * self._penalty / problem.fewest_batches()
         self._pricer: Pricer | None = None

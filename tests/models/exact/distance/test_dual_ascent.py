@@ -4,23 +4,9 @@ import numpy as np
 import pytest
 
 import obp_models as obp
-from obp_models.columns.sets import Columns
-from obp_models.exact.distance.dual_ascent import DualAscent
-from obp_models.exact.distance.start import ShorterPlan
-from obp_models.exact.tree.cuts import batch_count_row
-from obp_models.exact.tree.node import Node
+from tests.models.exact.distance.bare import bare_ascent
 from tests.oracles import least_distance
 from tests.samples import random_instance
-
-
-def bare_ascent(problem, run, adds_cuts=True):
-    """No heuristic helps: the best plan and the only columns have one batch per order."""
-    alone = [[order] for order in range(problem.size)]
-    run.offer(alone)
-    root = Node(Columns.of(problem, alone), batch_count_row(problem))
-    ascent = DualAscent(problem, ShorterPlan(run), root, run, adds_cuts=adds_cuts)
-    ascent.climb(run)
-    return ascent
 
 
 @pytest.mark.parametrize("seed", range(24))

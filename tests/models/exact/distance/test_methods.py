@@ -5,28 +5,12 @@ import numpy as np
 import pytest
 
 import obp_models as obp
-from obp_models.columns.pricing import PricingLimits
-from obp_models.columns.sets import Columns
-from obp_models.exact.distance.start import ShorterPlan
-from obp_models.exact.tree.branch_and_price import Ingredients, Tree
-from obp_models.exact.tree.cuts import batch_count_row
-from obp_models.exact.tree.node import Node
+from obp_models.exact.tree.branch_and_price import Ingredients
+from tests.models.exact.distance.bare import bare_tree
 from tests.oracles import least_distance
 from tests.samples import of_picks, random_instance
 
 SWITCHES = list(itertools.product([True, False], repeat=4))
-
-
-def bare_tree(problem, run, ingredients):
-    """No heuristic helps: the tree starts from one batch per order."""
-    alone = [[order] for order in range(problem.size)]
-    run.offer(alone)
-    root = Node(Columns.of(problem, alone), batch_count_row(problem))
-    tree = Tree(problem, PricingLimits(), ShorterPlan(run), root, ingredients)
-    relaxation = tree.new_relaxation()
-    while not run.done and tree.step(relaxation, run):
-        pass
-    return tree
 
 
 @pytest.mark.parametrize("seed", range(96))
