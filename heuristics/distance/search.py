@@ -11,6 +11,8 @@ import numpy as np
 
 from heuristics.distance.annealing import Annealer, anneal, repair
 from heuristics.distance.fcfs import next_fit
+from heuristics.distance.routes_first.flow import MAX_ROUTES
+from heuristics.distance.routes_first.stage import RouteStage, suits_routes_first
 from heuristics.distance.savings import savings_2
 from heuristics.local_search.cooling import CycleLengths, Round, cool
 from heuristics.local_search.neighbours import neighbour_lists
@@ -30,6 +32,8 @@ _SMALL, _LARGE = 150, 400
 _NEIGHBOURS = 32
 _BATCHES_PER_THREAD = 4
 _SPARE_BATCHES = 2
+_ROUTES_SHARE = 0.8
+_CYCLES_PER_TRIAL = 6
 
 
 def search(problem: Problem, run: Run) -> None:
@@ -43,33 +47,67 @@ def search_and_tell(problem: Problem, run: Run, met: Callable[[Ints], None]) -> 
     start = run.best or []
     if problem.size == 1 or problem.most_orders == 1 or run.objective == 0:
         return
-    copies = run.threads if problem.size <= _SMALL else 1
-    phases = [run.phase(threads=run.threads // copies) for _ in range(copies)]
-    annealings = [Annealing(problem.packed, numbers_of(start), phase) for phase in phases]
-    quarter = 0
+    by_routes = suits_routes_first(problem, len(start))
+    count = run.threads if problem.size <= _SMALL or by_routes else 1
+    phases = [run.phase(threads=run.threads // count) for _ in range(count)]
+    copies = [_Copy(problem, numbers_of(start), phase, by_routes) for phase in phases]
+    quarter, cycles = 0, 0
+    shortest = {False: np.inf, True: np.inf}
+    """The best plan of the cycles without and with routes first."""
+    routes_first = False
 
     def restart() -> None:
-        for annealing in annealings:
-            annealing.restart(numbers_of(run.best or start))
+        nonlocal cycles, routes_first
+        cycles += 1
+        leads = shortest[True] <= shortest[False]
+        routes_first = by_routes and leads != (cycles % _CYCLES_PER_TRIAL == 2)
+        for copy in copies:
+            copy.restart(numbers_of(run.best or start), routes_first)
 
     def tasks(step: Round, parallel: Parallel) -> list[Callable[[], float]]:
-        within = parallel if copies == 1 else in_turn
-        return [partial(annealing.value_of_round, step, within) for annealing in annealings]
+        within = parallel if count == 1 else in_turn
+        return [partial(copy.round, step, within) for copy in copies]
 
     def after_round(step: Round, values: list[float]) -> None:
         nonlocal quarter
+        shortest[routes_first] = min(shortest[routes_first], *values)
         if step.progress == 1 and np.isinf(min(values)):
-            run.offer(plan_of(annealings[0].repaired()))
+            run.offer(plan_of(copies[0].annealing.repaired()))
         if step.progress > 0.3:
-            met(annealings[0].batch_of)
+            met(copies[0].annealing.batch_of)
         # Four times a cycle, the copy that is furthest behind takes over the best one's plan.
         if int(4 * step.progress) != quarter and min(values) < max(values):
-            annealings[np.argmax(values)].restart(annealings[np.argmin(values)].found)
+            copies[np.argmax(values)].annealing.restart(copies[np.argmin(values)].found)
         quarter = int(4 * step.progress)
 
     lengths = CycleLengths(100_000 * phases[0].threads, 16, 30_000)
-    cool(run, lengths, restart, tasks, lambda copy: plan_of(annealings[copy].found), after_round)
-    run.offer(plan_of(annealings[0].repaired()))
+    cool(run, lengths, restart, tasks, lambda copy: plan_of(copies[copy].found), after_round)
+    run.offer(plan_of(copies[0].annealing.repaired()))
+
+
+class _Copy:
+    """A plan that goes through the cycles on its own."""
+
+    def __init__(self, problem: Problem, start: Ints, run: Run, by_routes: bool) -> None:
+        self.annealing, self.found = Annealing(problem.packed, start, run), start
+        self._routes = RouteStage(problem, run) if by_routes else None
+
+    def restart(self, batch_of: Ints, routes_first: bool) -> None:
+        self.annealing.restart(batch_of)
+        self._routes_first = self._is_routing = routes_first and batch_of.max() < MAX_ROUTES
+        if self._routes and self._routes_first:
+            self._routes.restart(batch_of)
+
+    def round(self, step: Round, parallel: Parallel) -> float:
+        """Anneal, and return the length of the plan left in `found`; without one, infinity."""
+        if self._routes and self._is_routing:
+            if step.progress <= _ROUTES_SHARE:
+                self._routes.anneal(step.sweeps, step.progress / _ROUTES_SHARE)
+                return np.inf
+            self._is_routing = False
+            self.annealing.restart(self._routes.plan())
+        length, self.found = self.annealing.round(step, parallel)
+        return length
 
 
 def first_plan(problem: Problem, run: Run) -> Plan:
@@ -116,10 +154,6 @@ class Annealing:
             best[orders] = annealer.best[orders] + offset
         self.prices = np.exp(np.mean([np.log(a.prices) for _, a in results], axis=0))
         return sum(length for length, _ in results), best
-
-    def value_of_round(self, step: Round, parallel: Parallel) -> float:
-        length, self.found = self.round(step, parallel)
-        return length
 
     def repaired(self) -> Ints:
         """The current plan, made feasible."""

@@ -1,0 +1,1 @@
+"""The part of `search` that chooses the carts' routes first, and lets the orders follow."""
