@@ -9,6 +9,8 @@ from dataclasses import dataclass, fields
 from statistics import fmean
 from typing import Any, TypeVar
 
+from obp_models.harness.output.latex import longtable
+
 Item = TypeVar("Item")
 Key = TypeVar("Key", bound=Hashable)
 
@@ -16,18 +18,6 @@ logger = logging.getLogger("obp")
 
 _MOST_WARNINGS = 10
 _NUMBER = re.compile(r"-|-?\d[\d.]*(e[-+]\d+)?%?|\d+/\d+")
-_LATEX = {
-    **{mark: f"\\{mark}" for mark in "&%$#_{}"},
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
-    "|": r"\textbar{}",
-    "[": "{[}",  # after a line break, it and * would be read as options
-    "*": "{*}",
-    "−": "$-$",
-}
 
 
 @dataclass(frozen=True)
@@ -52,19 +42,8 @@ class Table:
 
     def latex(self) -> str:
         """The table as LaTeX, for the packages booktabs and longtable."""
-        header, *body = (" & ".join(map(_latex, row)) + r" \\" for row in (self.header, *self.rows))
-        columns = "".join("r" if is_numeric else "l" for is_numeric in self.is_numeric)
-        caption = _latex(f"{self.title}. {self.note}".strip())
-        head = [r"\toprule", header, r"\midrule"]
-        lines = [
-            rf"\begin{{longtable}}{{{columns}}}",
-            rf"\caption{{{caption}}} \\",
-            *(*head, r"\endfirsthead", *head, r"\endhead"),
-            *body,
-            r"\bottomrule",
-            r"\end{longtable}",
-        ]
-        return "\n".join(lines) + "\n"
+        rows = [list(map(one_line, row)) for row in (self.header, *self.rows)]
+        return longtable(one_line(f"{self.title}. {self.note}".strip()), rows, self.is_numeric)
 
     def warn(self, what: str) -> None:
         """Log the first few rows of a table whose last column says what is wrong with a run."""
@@ -82,10 +61,6 @@ def one_line(text: str) -> str:
 
 def _markdown(text: str) -> str:
     return re.sub(r"[\\`*_\[\]<>|&$~]", r"\\\g<0>", one_line(text))
-
-
-def _latex(text: str) -> str:
-    return "".join(_LATEX.get(c, c) for c in one_line(text))
 
 
 def as_csv(kind: type[Any], rows: Iterable[Any]) -> str:
