@@ -61,6 +61,12 @@ from obp_models.harness.compare.comparison import (
 )
 from obp_models.harness.study.study import Study as Study, read_study as read_study, study as study
 from obp_models.milp.formulations import FORMULATIONS as FORMULATIONS
+from obp_models.milp.rules import (
+    keep_apart as keep_apart,
+    keep_together as keep_together,
+    limit_batches as limit_batches,
+    limit_tour_length as limit_tour_length,
+)
 from obp_models.online.dispatcher import Dispatcher as Dispatcher
 from obp_models.online.simulation import simulate as simulate
 from obp_models.report.page import write_report as write_report

@@ -24,6 +24,8 @@ def add_a_constraint(printed, folder):
     *pair, value = re.search(r"with (\w+) and (\w+) apart: (\d+) \(optimal", printed).groups()
     both = {obp.read(EXAMPLE).position[order] for order in pair}
     assert float(value) == shortest(lambda batch: not both <= batch) > shortest()
+    values = [float(value) for value in re.findall(r"(\d+) \(optimal", printed)]
+    assert len(values) == 5 and values == sorted(set(values))  # every rule costs something
 
 
 def benchmark_your_heuristic(printed, folder):

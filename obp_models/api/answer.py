@@ -47,6 +47,8 @@ def answer(
         statistics=dict(record.statistics),
         options=recordable(options),
         versions=versions(),
+        left_out=tuple(problem.instance.left_out),
+        caveats=tuple(problem.instance.caveats),
     )
     if faults := verify(problem.instance, result):
         raise VerificationError(f"the method {method} gave a faulty plan: {'; '.join(faults)}")

@@ -18,12 +18,30 @@ _ROOTS = {
 
 
 def simple_bound(problem: Problem) -> float:
-    """A bound that takes no search, at any size."""
+    """Compute a lower bound that takes no search, for any objective and size.
+
+    Args:
+        problem: A problem from `make_problem`.
+
+    Returns:
+        A value that no plan's objective is below.
+    """
     return float(import_function(f"obp_models.exact.{_SIMPLE[problem.objective]}")(problem))
 
 
 def root_bound(problem: Problem, time_limit: float | None = 10.0) -> float:
-    """The bound of the root LP, or the best valid one that the time allows."""
+    """Compute the lower bound of the LP over all batches, for any objective.
+
+    Args:
+        problem: A problem from `make_problem`.
+        time_limit: Seconds, or `None` for no limit.
+
+    Returns:
+        The bound of that LP, or the best valid bound so far if time runs out.
+
+    Raises:
+        InputError: The time limit is not a positive number.
+    """
     prove_root = import_function(f"obp_models.exact.{_ROOTS[problem.objective]}")
 
     def prove(run: Run) -> float:

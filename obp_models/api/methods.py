@@ -19,11 +19,11 @@ from obp_models.api.shadowing import check_not_shadowed
 MethodFunction = Callable[..., Any]
 """`function(problem, run, **params)`. It returns its batches, or offers them to the run."""
 
-_MILP_POLICIES = ("traversal", "return", "midpoint")
-
 
 @dataclass(frozen=True)
 class Method:
+    """A row of `METHODS`: a method's objective, its name, its function and what it is."""
+
     objective: str
     name: str
     function: str | MethodFunction
@@ -35,6 +35,7 @@ class Method:
     warm_start: str | None = None
     """The method that gives it a start by default."""
     policies: tuple[str, ...] = POLICIES
+    """The routing policies that it supports."""
 
     def load(self) -> MethodFunction:
         return self.function if callable(self.function) else import_function(self.function)
@@ -60,8 +61,8 @@ METHODS = (
     _prover("distance", "exact", "exact.distance.methods:exact", "Branch, price and cut"),
     _prover("distance", "column-generation", "exact.distance.column_generation:column_generation",
             "The root bound, and the best plan of its columns"),
-    _prover("distance", "milp", "api.milp_methods:milp", "Öncan's assignment models",
-            warm_start="savings", policies=_MILP_POLICIES),
+    _prover("distance", "milp", "api.milp_methods:milp", "An assignment model, after Öncan",
+            warm_start="savings"),
     _construction("distance", "fcfs", "fcfs:fcfs", "First come, first served"),
     _construction("distance", "seed", "seed:seed", "A seed rule and an addition rule"),
     _construction("distance", "savings", "savings:savings", "Clarke and Wright I"),
@@ -85,7 +86,7 @@ METHODS = (
     _prover("minmax", "branch-and-bound", "exact.minmax.branch_and_bound:branch_and_bound",
             "Depth-first assignment, after Gademann et al."),
     _prover("minmax", "milp", "api.milp_methods:milp", "The assignment model",
-            warm_start="two-opt", policies=_MILP_POLICIES),
+            warm_start="two-opt"),
     _construction("minmax", "c1", "constructions:c1", "Menéndez et al.: least time"),
     _construction("minmax", "c2", "constructions:c2", "Menéndez et al.: most shared places"),
     _improvement("minmax", "two-opt", "vns:two_opt", "Swaps, from several starts"),
@@ -97,7 +98,7 @@ METHODS = (
             "The best plan and bound in the time given"),
     _improvement("tardiness", "search", "search:search", "Our annealing, on all threads"),
     _prover("tardiness", "milp-position", "api.milp_methods:milp_position",
-            "Henn's model of pickers and positions", warm_start="vnd"),
+            "Henn's model of pickers and positions, strengthened", warm_start="vnd"),
     _prover("tardiness", "milp-time-indexed", "api.milp_methods:milp_time_indexed",
             "Starts on a grid that is refined", warm_start="vnd"),
     _prover("tardiness", "column-generation", "exact.tardiness.methods:column_generation",
@@ -112,13 +113,14 @@ METHODS = (
     _construction("online", "fcfs", "fcfs:fcfs", "First come, first served"),
 )
 # fmt: on
+"""Every method, for `solve` and for `simulate`, whose objective is called "online"."""
 
 
 def methods_for(objective: str) -> dict[str, Method]:
     return {method.name: method for method in METHODS if method.objective == objective}
 
 
-def find_method(method: str | MethodFunction, objective: str, routing: str | None) -> Method:
+def find_method(method: str | MethodFunction, objective: str, routing: str | None = None) -> Method:
     """The table's entry, or one for a user's own function or its `package.module:function`."""
     if callable(method) or ":" in method:
         name = method if isinstance(method, str) else getattr(method, "__name__", "own")
@@ -126,12 +128,6 @@ def find_method(method: str | MethodFunction, objective: str, routing: str | Non
     known = methods_for(objective)
     if method not in known:
         raise unknown(f"{objective} method", method, known)
-    if routing is not None and routing not in known[method].policies:
-        able = [name for name, other in known.items() if routing in other.policies]
-        raise InputError(
-            f"the method {method} has no model for {routing} routing, only for "
-            f"{', '.join(known[method].policies)}; these methods support it: {', '.join(able)}"
-        )
     return known[method]
 
 

@@ -2,27 +2,30 @@
 
 import logging
 from itertools import islice
+from typing import Literal
 
 from obp_core.model.errors import InputError, NoPlanError
 from obp_core.model.objectives import OBJECTIVE
+from obp_core.runs.imports import IMPORT_LOCK
 from obp_core.runs.problem import Plan, Problem
 from obp_core.runs.run import Run
 from obp_core.runs.timed import TardinessProblem
 from obp_models.api.bounds import simple_bound
-from obp_models.milp.formulations import specification_for
+from obp_models.milp.formulations import default_formulation, specification_for
 from obp_models.milp.solving import optimise
 from obp_models.milp.specification import ModelSpecification, OutOfTime
 from obp_models.milp.tardiness.time_indexed import TimeIndexed
-from obp_models.solvers.choice import check_solver
+from obp_models.solvers.process import check_solver
 
 logger = logging.getLogger("obp")
 
 
 def milp(
-    problem: Problem, run: Run, *, solver: str = "highs", formulation: str = "strengthened"
+    problem: Problem, run: Run, *, solver: str = "highs", formulation: str | None = None
 ) -> None:
-    """Öncan's assignment model with the policy's routing block, or set partitioning."""
+    """Solve one of the objective's models: by default `strengthened` if it applies, else `flow`."""
     check_solver(solver)
+    run.statistics["formulation"] = formulation = formulation or default_formulation(problem)
     specification = specification_for(problem, formulation)
     start = run.best
     if not specification.is_exact:
@@ -34,10 +37,17 @@ def milp(
         run.offer(start)
 
 
-def milp_position(problem: TardinessProblem, run: Run, *, solver: str = "highs") -> None:
-    """Henn's model."""
+def milp_position(
+    problem: TardinessProblem,
+    run: Run,
+    *,
+    solver: str = "highs",
+    formulation: Literal["position", "position-strengthened"] = "position-strengthened",
+) -> None:
+    """Solve Henn's model of pickers and positions, or our strengthened form of it."""
     check_solver(solver)
-    specification = specification_for(problem, "position")
+    run.statistics["formulation"] = formulation
+    specification = specification_for(problem, formulation)
     run.prove(simple_bound(problem))
     if not run.done:
         _build_and_solve(specification, run, solver, run.best)
@@ -50,7 +60,8 @@ def milp_time_indexed(
 
     On finer grids, duals from column generation keep the model small.
     """
-    from obp_models.exact.tardiness.column_generation import refinements  # slow to import
+    with IMPORT_LOCK:
+        from obp_models.exact.tardiness.column_generation import refinements  # slow to import
 
     check_solver(solver)
     run.prove(simple_bound(problem))

@@ -23,9 +23,10 @@ from obp_models.milp.changes import Snapshot
 from obp_models.milp.formulations import specification_for
 from obp_models.milp.linear import LinearModel, linear_form
 from obp_models.milp.solving import optimise, relax, solve_linear
-from obp_models.milp.specification import Model, ModelSpecification
-from obp_models.solvers.choice import check_solver
+from obp_models.milp.specification import Model, specification_of
+from obp_models.solvers.choice import Solver
 from obp_models.solvers.matrix import Outcome
+from obp_models.solvers.process import check_solver
 
 # Registers the writers and solvers that a model in users' hands is expected to have.
 importlib.import_module("pyomo.environ")
@@ -44,10 +45,32 @@ def build_model(
     step: float | None = None,
     **setting: Any,
 ) -> Model:
-    """A Pyomo `ConcreteModel`. docs/formulations.md lists the formulations and their components.
+    """Build one of the formulations as a Pyomo model, for you to study, change or solve.
 
-    `batches` is for set partitioning, `longest` for set covering, and `step` for the time-indexed
-    model. `setting` takes `pickers`, the cart's limits and the timing, as `solve` does.
+    Args:
+        instance: The warehouse, the orders and the cart.
+        objective: One of `OBJECTIVES`.
+        routing: One of `POLICIES`.
+        formulation: One of `FORMULATIONS[objective]`. For tardiness the default is
+            `"time-indexed"`. Otherwise it is `"strengthened"` where that applies, else `"flow"`.
+        batches: For `"set-partitioning"`, the only batches to choose from, as lists of order ids.
+        longest: For `"set-covering"`, the longest duration that a batch may have.
+        step: For `"time-indexed"`, the minutes between two points of its grid.
+        **setting: `pickers`, the cart's limits and the timing, as `solve` takes them.
+
+    Returns:
+        A `ConcreteModel`. docs/formulations.md names the variables of each formulation.
+
+    Raises:
+        InputError: The formulation does not cover this policy or warehouse, or would be too large.
+        NoPlanError: It is plain without a solver that no plan exists.
+
+    Examples:
+        >>> instance = obp.generate("henn", 6, capacity=45, seed=1)
+        >>> model = obp.build_model(instance, routing="optimal", formulation="flow")
+        >>> obp.keep_apart(model, "0", "1")
+        >>> obp.solve_model(model).status
+        'optimal'
     """
     problem = make_problem(instance, objective=objective, routing=routing, **setting)
     given = None if batches is None else [positions_of(instance, batch) for batch in batches]
@@ -61,19 +84,32 @@ def build_model(
 
 
 def lp_bound(
-    model: Model, *, solver: str = "highs", time_limit: float | None = 10.0
+    model: Model,
+    *,
+    solver: str = "highs",
+    time_limit: float | None = 10.0,
+    solver_options: Mapping[str, Any] | None = None,
+    solver_log: bool = False,
 ) -> float | None:
-    """The LP relaxation's value: infinite if infeasible or unbounded, None if time ran out."""
-    return run_briefly(
-        _specification_of(model).problem, time_limit, lambda run: relax(model, run, solver)
-    )
+    """Solve a model's LP relaxation, in which no variable has to be a whole number.
 
+    Args:
+        model: A model from `build_model`, with any linear changes. It is left as it is.
+        solver: The solver's name, as for `solve`.
+        time_limit: Seconds, or `None` for no limit.
+        solver_options: Options for the solver, in its own spelling.
+        solver_log: Whether the solver writes its log to stderr.
 
-def _specification_of(model: Model) -> ModelSpecification:
-    specification = getattr(model, "specification", None)
-    if not isinstance(specification, ModelSpecification):
-        raise InputError("this needs a model from build_model")
-    return specification
+    Returns:
+        The relaxation's value. It is infinite if the LP is infeasible or unbounded, and `None` if
+        time runs out.
+
+    Raises:
+        InputError: The model is not linear, or the solver cannot be used.
+    """
+    chosen = Solver(solver, dict(solver_options or {}), solver_log)
+    problem = specification_of(model).problem
+    return run_briefly(problem, time_limit, lambda run: relax(model, run, chosen))
 
 
 def solve_model(
@@ -83,14 +119,44 @@ def solve_model(
     time_limit: float | None = 10.0,
     warm_start: WarmStart = None,
     seed: int = 0,
+    threads: int | None = None,
+    solver_options: Mapping[str, Any] | None = None,
+    solver_log: bool = False,
 ) -> Result:
     """Solve a model from `build_model`, as it stands after any linear changes to it.
 
     The plan meets the model's rows, the bound is the model's, and the variables are left at the
     plan's values. Where the real routes or times would break a row, the plan is returned without
-    a bound, and `statistics["retimed"]` is true. `NoPlanError` says why there is no plan.
+    a bound, and `statistics["retimed"]` is true. With an objective of your own there is no bound
+    either; `statistics["model_objective"]` and `statistics["model_bound"]` are in its terms.
+
+    Args:
+        model: A model from `build_model`, with any rules, linear rows and variables of your own.
+        solver: The solver's name, as for `solve`.
+        time_limit: Seconds, or `None` for no limit.
+        warm_start: A plan or a method, as for `solve`. It is dropped if your rows rule it out.
+        seed: Seeds the solver and the warm start.
+        threads: The most threads to use. By default, all cores. HiGHS and CBC use one.
+        solver_options: Options for the solver, in its own spelling.
+        solver_log: Whether the solver writes its log to stderr.
+
+    Returns:
+        A `Result` that has passed `verify`.
+
+    Raises:
+        InputError: The model is not linear, or the solver cannot be used.
+        NoPlanError: The model is infeasible or unbounded, is relaxed so that its solution is no
+            plan, or was stopped before a plan was found. The message says which.
+
+    Examples:
+        >>> import pyomo.environ as pyo
+        >>> model = obp.build_model(obp.generate("henn", 6, capacity=45, seed=1))
+        >>> model.alone = pyo.Constraint(expr=sum(model.x[j, j] for j in model.orders) == 6)
+        >>> len(obp.solve_model(model).solution.batches)
+        6
     """
-    ended = run_model(model, solver, time_limit, warm_start, seed)
+    chosen = Solver(solver, dict(solver_options or {}), solver_log)
+    ended = run_model(model, chosen, time_limit, warm_start, seed, threads)
     if ended.result is None:
         raise NoPlanError(_NO_PLAN[ended.outcome.status])
     return ended.result
@@ -116,12 +182,17 @@ class ModelRun:
 
 
 def run_model(
-    model: Model, solver: str, time_limit: float | None, warm_start: WarmStart, seed: int
+    model: Model,
+    solver: str | Solver,
+    time_limit: float | None,
+    warm_start: WarmStart,
+    seed: int,
+    threads: int | None = 1,
 ) -> ModelRun:
     """`solve_model`, but a solve that gives no plan is no error."""
-    specification = _specification_of(model)
-    check_solver(solver)
-    run = new_run(specification.problem, time_limit, seed=seed)
+    specification = specification_of(model)
+    solver = check_solver(solver)
+    run = new_run(specification.problem, time_limit, seed=seed, threads=threads)
     ended = ModelRun(run, Outcome())
 
     def work() -> None:
@@ -133,7 +204,8 @@ def run_model(
             ended.outcome = solve_linear(model, ended.changed, run, solver, start)
 
     supervise(run, work)
-    given = {"solver": solver, "time_limit": time_limit, "seed": seed, "warm_start": warm_start}
+    given = {"time_limit": time_limit, "seed": seed, "warm_start": warm_start}
+    given |= {"solver": solver.name, "solver_options": solver.options or None}
     options = specification.setting | given
     if run.best is not None:
         ended.result = answer(run.record, "milp", options)
@@ -161,7 +233,15 @@ def _answer_for_changed(model: Model, ended: ModelRun, options: Mapping[str, Any
 
 
 def write_model(model: Model, path: FilePath) -> None:
-    """Write the model as an LP or MPS file, by the path's ending."""
+    """Write a model to a file that any solver can read.
+
+    Args:
+        model: A model from `build_model`.
+        path: The file. Its ending, `.lp` or `.mps`, chooses the format.
+
+    Raises:
+        InputError: The ending is neither, or the file cannot be written.
+    """
     kind = model_format(path)
     options = {"symbolic_solver_labels": True}
     if kind == "mps":

@@ -27,7 +27,33 @@ def make_problem(
     pick_time: float | None = None,
     setup_time: float | None = None,
 ) -> Problem:
-    """The problem that `solve` makes of these arguments. Bounds and methods take it."""
+    """Combine an instance with an objective and a policy, for a bound or a method of your own.
+
+    Args:
+        instance: The warehouse, the orders and the cart.
+        objective: One of `OBJECTIVES`.
+        routing: One of `POLICIES`.
+        pickers: How many pickers work at once. `"minmax"` and `"tardiness"` need it,
+            unless the instance has its own number.
+        capacity: The most weight on a cart, in place of the instance's.
+        max_orders: The most orders on a cart, in place of the instance's.
+        max_volume: The most volume on a cart, in place of the instance's.
+        speed: The length that a picker walks per minute.
+        pick_time: Minutes per unit picked.
+        setup_time: Minutes per batch.
+
+    Returns:
+        The `Problem` that `solve` would give to its method.
+
+    Raises:
+        InputError: An argument cannot be used, or the policy cannot route in this warehouse.
+        NoPlanError: The pickers of a wave cannot carry all orders.
+
+    Examples:
+        >>> problem = obp.make_problem(obp.generate("henn", 12, seed=1), routing="return")
+        >>> problem.length([0, 1]) <= problem.length([0]) + problem.length([1])
+        True
+    """
     if objective not in OBJECTIVES:
         raise unknown("objective", objective, OBJECTIVES)
     pickers = None if pickers is None else whole("--pickers", pickers)
@@ -37,6 +63,7 @@ def make_problem(
         if pickers is not None or timing != Timing():
             logger.warning("The total distance depends neither on pickers nor on their timing.")
         return Problem(instance, routing)
+    pickers = pickers or instance.pickers
     if pickers is None:
         raise InputError(f"the objective {objective} needs the number of pickers; pass --pickers")
     if timing != Timing():

@@ -19,6 +19,7 @@ from obp_models.api.params import bind, parameters_of
 from obp_models.api.problems import make_problem
 from obp_models.api.starts import WarmStart, is_cold, run_method
 from obp_models.milp.formulations import FORMULATION
+from obp_models.solvers.choice import Solver
 
 logger = logging.getLogger("obp")
 
@@ -34,6 +35,8 @@ class Request:
     params: Mapping[str, Any]
     model_options: Mapping[str, Any]
     """Parameters that only methods with a solver take. Other methods ignore them and warn."""
+    solver_options: Mapping[str, Any]
+    solver_log: bool
     warm_start: WarmStart
     time_limit: float | None
     iterations: int | None
@@ -48,10 +51,7 @@ class Request:
         problem = make_problem(instance, routing=self.routing, **self.setting)
         formulation = self.params.get("formulation", self.model_options.get("formulation"))
         row = FORMULATION.get(str(formulation))
-        takes_any_policy = row is not None and row.routing is None
-        method = find_method(
-            self.method, problem.objective, None if takes_any_policy else problem.routing
-        )
+        method = find_method(self.method, problem.objective)
         run = new_run(
             problem, self.time_limit, self.iterations, self.seed, self.threads, self._rules()
         )
@@ -62,7 +62,8 @@ class Request:
             )
         start = method.warm_start if self.warm_start is None else self.warm_start
 
-        supervise(run, lambda: run_method(method, run, start, params), self.on_progress)
+        passed = self._with_solver_settings(method, params)
+        supervise(run, lambda: run_method(method, run, start, passed), self.on_progress)
         if run.iterations:
             run.statistics.setdefault("iterations", run.iterations)
         if run.best is None and method not in METHODS:
@@ -71,14 +72,15 @@ class Request:
             run.prove(0.0)
         fallback = simple_plan(problem) if run.best is None else None
         if run.best is None and fallback is None:
+            pickers = self.setting["pickers"] or instance.pickers
             raise NoPlanError(
                 f"the method {method.name} found no way to fit the orders into "
-                f"{self.setting['pickers']} carts; add a picker, raise a limit, or give auto "
-                "more time"
+                f"{pickers} carts; add a picker, raise a limit, or give auto more time"
             )
         limits = ("time_limit", "iterations", "no_improvement", "target", "seed")
         options = {**self.setting, "params": params, **{n: getattr(self, n) for n in limits}}
         options |= {"threads": run.threads, "warm_start": start}
+        options["solver_options"] = self.solver_options or None
         return answer(run.record, method.name, options, fallback)
 
     def _rules(self) -> list[StoppingRule]:
@@ -88,6 +90,16 @@ class Request:
         if self.target is not None:
             rules.append(TargetValue(finite("the target", self.target)))
         return rules
+
+    def _with_solver_settings(self, method: Method, params: dict[str, Any]) -> dict[str, Any]:
+        """The parameters, with a `Solver` for its name if the user has wishes for it."""
+        if not (self.solver_options or self.solver_log):
+            return params
+        if method not in METHODS or "solver" not in parameters_of(method.load()):
+            logger.warning("The method %s has no use for a solver's options or log.", method.name)
+            return params
+        name = params.get("solver", Solver.name)
+        return {**params, "solver": Solver(name, self.solver_options, self.solver_log)}
 
     def _options_for(self, method: Method) -> dict[str, Any]:
         """Those of the model options that the method takes."""

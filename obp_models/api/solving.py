@@ -34,11 +34,68 @@ def solve(
     pick_time: float | None = None,
     setup_time: float | None = None,
     solver: str | None = None,
+    solver_options: Mapping[str, Any] | None = None,
+    solver_log: bool = False,
     formulation: str | None = None,
     warm_start: WarmStart = None,
     on_progress: Callable[[Progress], None] | None = None,
 ) -> Result:
-    """Batch the orders. docs/python.md describes each argument."""
+    """Group the orders into batches, and route each batch.
+
+    Ctrl-C ends the search and returns the best plan so far. An instance that was read with
+    `wave_by` is planned wave by wave, within one time limit.
+
+    Args:
+        instance: The warehouse, the orders and the cart, from `read`, `generate` or `Instance`.
+        objective: What to minimise: the total `"distance"`, the longest tour of a wave
+            (`"minmax"`) or the total `"tardiness"`.
+        routing: The routing policy, one of `POLICIES`.
+        method: A name from `METHODS`, your own function, or `"module:function"`. `"auto"` gives
+            the best plan and the best bound that the time allows, and ends once they meet.
+        params: The method's parameters. `obp methods NAME` lists them.
+        time_limit: Seconds, or `None` for no limit. One-time compilation is not counted.
+        iterations: Stop after so many iterations. The same seed, threads and iterations give the
+            same plan, unless time runs out first.
+        no_improvement: Stop after so many iterations without a better plan.
+        target: Stop at a plan that is at least this good.
+        stop: Your own stopping rules: functions that take the run and return `True` to end it.
+        seed: Seeds all random choices.
+        threads: The most threads to use. By default, all cores.
+        capacity: The most weight on a cart, in place of the instance's.
+        max_orders: The most orders on a cart, in place of the instance's.
+        max_volume: The most volume on a cart, in place of the instance's.
+        pickers: How many pickers work at once. `"minmax"` and `"tardiness"` need it,
+            unless the instance has its own number.
+        speed: The length that a picker walks per minute.
+        pick_time: Minutes per unit picked.
+        setup_time: Minutes per batch.
+        solver: For methods that solve a MILP: `"highs"` (the default), `"cbc"`, `"scip"`,
+            `"gurobi"`, `"cplex"`, or any other name that Pyomo knows.
+        solver_options: Options for that solver, in its own spelling.
+        solver_log: Whether the solver writes its log to stderr.
+        formulation: The model for `"milp"` or `"milp-position"`, from `FORMULATIONS`.
+        warm_start: The plan to start from: a method that finds it, a `Result`, a `Solution`, a
+            saved answer's path, a list of batches, or `"none"`. By default, the method chooses.
+        on_progress: Called with a `Progress` about a hundred times a second.
+
+    Returns:
+        A `Result` that has passed `verify`. Its status is `"optimal"` only with a proof. A pure
+        heuristic gives `None` as the lower bound.
+
+    Raises:
+        InputError: An argument cannot be used, or the method cannot handle this instance.
+        NoPlanError: No plan meets the limits, or none was found in time.
+        VerificationError: The method gave a faulty plan or bound.
+
+    Examples:
+        >>> instance = obp.generate("henn", 12, capacity=45, seed=1)
+        >>> result = obp.solve(instance, routing="midpoint")
+        >>> result.status, result.gap
+        ('optimal', 0.0)
+        >>> wave = obp.solve(instance, objective="minmax", pickers=3, time_limit=2)
+        >>> len(wave.solution.batches)
+        3
+    """
     setting = {
         "objective": objective,
         "pickers": pickers,
@@ -55,6 +112,8 @@ def solve(
         method=method,
         params=params or {},
         model_options={"solver": solver, "formulation": formulation},
+        solver_options=dict(solver_options or {}),
+        solver_log=solver_log,
         warm_start=warm_start,
         time_limit=time_limit,
         iterations=iterations,

@@ -91,6 +91,7 @@ class _WavePlanner:
             request = replace(
                 request, method=_at_once, params={}, model_options={}, warm_start=None
             )
+            request = replace(request, solver_options={}, solver_log=False)
         try:
             return request.solve(self._waves[wave])
         except ObpError as error:

@@ -7,6 +7,7 @@ from typer import Argument, Option
 
 from obp_core.model.errors import InputError
 from obp_core.routing.policies import POLICIES
+from obp_models.milp.formulations import FORMULATION
 
 CART, STOP, MODEL, OUTPUT = "Cart", "When to stop", "Models", "Output"
 PICKERS, TABLE, GEOMETRY = "Pickers", "Tables", "Geometry"
@@ -23,8 +24,9 @@ Routing = Annotated[str, option(f"The policy: {', '.join(POLICIES)}.", None, "PO
 Params = Annotated[
     list[str] | None, option("A method's parameter; may be repeated.", None, "KEY=VALUE", "--param")
 ]
-Formulation = Annotated[
-    str | None, option("Such as printed, corrected or strengthened.", MODEL, "NAME")
+Formulation = Annotated[str | None, option(f"{', '.join(FORMULATION)}.", MODEL, "NAME")]
+SolverOptions = Annotated[
+    list[str] | None, option("In the solver's own spelling; may be repeated.", MODEL, "KEY=VALUE")
 ]
 Seed = Annotated[int, option("Seeds all random choices.", None, "N")]
 TimeLimit = Annotated[float, option("Seconds, after reading and compiling.", STOP, "SECONDS")]

@@ -1,4 +1,5 @@
-from typing import Annotated, Literal
+from contextlib import nullcontext
+from typing import Annotated
 
 import obp_models as obp
 from obp_models.api.methods import METHODS
@@ -8,6 +9,7 @@ from obp_models.cli.options import MODEL, STOP, option
 from obp_models.cli.output import live_progress
 from obp_models.cli.reading import Source
 from obp_models.cli.saving import Output
+from obp_models.solvers.choice import SOLVERS
 
 _NAMES = ", ".join(dict.fromkeys(method.name for method in METHODS if method.objective != "online"))
 
@@ -35,13 +37,19 @@ def solve(
     speed: shared.Speed = None,
     pick_time: shared.PickTime = None,
     setup_time: shared.SetupTime = None,
-    solver: Annotated[Literal["highs", "cbc"] | None, option("By default, highs.", MODEL)] = None,
+    solver: Annotated[
+        str | None, option(f"{', '.join(SOLVERS)}, or another that Pyomo drives.", MODEL, "NAME")
+    ] = None,
+    solver_option: shared.SolverOptions = None,
+    solver_log: Annotated[
+        bool, option("Show the solver's log on stderr.", MODEL, None, "--solver-log")
+    ] = False,
     formulation: shared.Formulation = None,
 ) -> None:
     """Batch the orders of a table or an instance."""
     output.check(source.files)
     instance = source.read(objective)
-    with live_progress() as show:
+    with nullcontext() if solver_log else live_progress() as show:
         result = obp.solve(
             instance,
             objective=objective,
@@ -59,6 +67,8 @@ def solve(
             pick_time=pick_time,
             setup_time=setup_time,
             solver=solver,
+            solver_options=shared.key_values("--solver-option", solver_option),
+            solver_log=solver_log,
             formulation=formulation,
             warm_start=warm_start,
             on_progress=show,

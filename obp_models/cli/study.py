@@ -19,7 +19,8 @@ def study(
     formulations: Annotated[
         str | None, option("By default, all of the objective's.", MODEL, "A,B")
     ] = None,
-    solvers: Annotated[str, option("Any of highs and cbc.", MODEL, "A,B")] = "highs",
+    solvers: Annotated[str, option("Any that obp solve takes.", MODEL, "A,B")] = "highs",
+    solver_option: shared.SolverOptions = None,
     warm_start: Annotated[
         str | None, option("The method that gives the warm runs their plan.", MODEL, "METHOD|none")
     ] = None,
@@ -41,6 +42,7 @@ def study(
             routing=routing,
             formulations=formulations,
             solvers=solvers,
+            solver_options=shared.key_values("--solver-option", solver_option),
             warm_start=warm_start,
             time_limit=time_limit,
             seed=seed,

@@ -13,13 +13,18 @@ from obp_core.runs.timed import TardinessProblem
 
 class Network:
     def __init__(
-        self, problem: TardinessProblem, batches: Plan, step: float, ceiling: float = np.inf
+        self,
+        problem: TardinessProblem,
+        batches: Plan,
+        step: float,
+        ceiling: float = np.inf,
+        last_start: float = 0.0,
     ) -> None:
-        """Only plans with a tardiness up to `ceiling` matter."""
+        """Only plans with a tardiness up to `ceiling` matter. `last_start` extends the grid."""
         self.problem, self.step, self.ceiling = problem, step, ceiling
         self.durations = problem.durations(batches)
         self.lengths: Ints = (self.durations / step + 1e-10).astype(np.int64)
-        self.slots = int(problem.last_start(ceiling) / step) + 1
+        self.slots = int(max(problem.last_start(ceiling), last_start) / step) + 1
         self.members = np.full((max(map(len, batches)), len(batches)), -1)
         for number, batch in enumerate(batches):
             self.members[: len(batch), number] = batch

@@ -7,6 +7,7 @@ from typing import Any
 
 import pyomo.core as pyo
 
+from obp_core.model.errors import InputError
 from obp_core.model.instance import Limit
 from obp_core.runs.problem import Plan, Problem
 from obp_models.milp.routing.blocks import RoutingBlock, RoutingFormulation
@@ -60,6 +61,26 @@ class Assignment(ModelSpecification):
         for block in self.blocks:
             block.start(batches.get(block.j, []))
 
+    def batch_count(self, model: Model) -> Any:
+        return pyo.quicksum(model.x[j, j] for j in model.orders)
+
+    def rows_together(self, model: Model, first: int, second: int) -> Iterator[Any]:
+        for block in self.blocks:
+            yield block.x.get(first, 0) == block.x.get(second, 0)
+
+    def rows_apart(self, model: Model, orders: Sequence[int]) -> Iterator[Any]:
+        for block in self.blocks:
+            if len(joining := [block.x[i] for i in orders if i in block.x]) > 1:
+                yield sum(joining) <= model.x[block.j, block.j]
+
+    def rows_no_longer(self, model: Model, longest: float) -> list[Any]:
+        if not self.is_exact:
+            raise InputError(
+                f"the {self.routing.name} formulation cannot limit a tour's length, because its "
+                "lengths can be wrong; use the corrected one"
+            )
+        return [model.tour[j].length <= longest * model.x[j, j] for j in model.orders]
+
     def _members(self) -> dict[int, list[int]]:
         """The orders that may join each batch."""
         if not self.routing.is_tight:
@@ -111,7 +132,7 @@ def _add_assignment(
 
     @model.Constraint(model.orders, list(limits))
     def fit_the_cart(_: Any, j: int, name: str) -> Any:
-        """(3), once per limit. Strengthened, a closed batch has no room at all."""
+        """(3) for each limit, scaled by `_for_a_solver`. If tight, a closed batch has no room."""
         loads, size = limits[name]
         load = pyo.quicksum(loads[i] * x[i, j] for i in members[j])
         row = load <= (size * x[j, j] if is_tight else size)

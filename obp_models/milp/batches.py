@@ -1,6 +1,7 @@
 """The list of all feasible batches, and the base of the models that choose from it."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
 
 import numpy as np
 import pyomo.core as pyo
@@ -35,36 +36,68 @@ def all_batches(problem: Problem, model: str, instead: str, longest: float = np.
     return sorted(batches_of(columns.sets, problem.size))
 
 
-def batches_with_each(size: int, batches: Sequence[Sequence[int]]) -> list[list[int]]:
-    """Per order, the numbers of the batches that hold it."""
-    holding: list[list[int]] = [[] for _ in range(size)]
-    for number, batch in enumerate(batches):
-        for order in batch:
-            holding[order].append(number)
-    return holding
+class ListedBatches(ModelSpecification):
+    """A model over a list of batches. The first index of its decisions is the batch's number."""
+
+    def __init__(self, problem: Problem, batches: Plan) -> None:
+        super().__init__(problem)
+        self.batches = batches
+        self.holding: list[list[int]] = [[] for _ in range(problem.size)]
+        """Per order, the numbers of the batches that hold it."""
+        for number, batch in enumerate(batches):
+            for order in batch:
+                self.holding[order].append(number)
+
+    def listing_model(self) -> Model:
+        """A new model that knows the orders and the batches."""
+        model = pyo.ConcreteModel(name="obp")
+        model.members = self.batches
+        model.orders = pyo.RangeSet(0, self.problem.size - 1)
+        return model
+
+    def numbers_of(self, plan: Plan) -> list[int]:
+        number = {tuple(batch): b for b, batch in enumerate(self.batches)}
+        return [number[tuple(sorted(batch))] for batch in plan]
+
+    def batch_count(self, model: Model) -> Any:
+        return pyo.quicksum(model.component(self.decisions).values())
+
+    def rows_together(self, model: Model, first: int, second: int) -> Iterator[Any]:
+        return self._rule_out(
+            model, lambda b: (first in self.batches[b]) != (second in self.batches[b])
+        )
+
+    def rows_apart(self, model: Model, orders: Sequence[int]) -> Iterator[Any]:
+        return self._rule_out(model, lambda b: sum(i in orders for i in self.batches[b]) > 1)
+
+    def rows_no_longer(self, model: Model, longest: float) -> Iterator[Any]:
+        is_too_long = self.problem.lengths(self.batches) > longest * (1 + 1e-9)
+        return self._rule_out(model, is_too_long.__getitem__)
+
+    def _rule_out(self, model: Model, is_barred: Callable[[int], Any]) -> Iterator[Any]:
+        decisions = model.component(self.decisions).items()
+        numbered = ((at[0] if isinstance(at, tuple) else at, v) for at, v in decisions)
+        yield pyo.quicksum(variable for b, variable in numbered if is_barred(b)) == 0
 
 
-class ChosenBatches(ModelSpecification):
+class ChosenBatches(ListedBatches):
     """use[b] chooses the batch `model.members[b]`."""
 
     decisions = "use"
 
     def __init__(self, problem: Problem, batches: Plan) -> None:
-        super().__init__(problem)
-        self.batches = list(dict.fromkeys(tuple(sorted(batch)) for batch in batches))
-        self.holding = batches_with_each(problem.size, self.batches)
+        distinct: Any = list(dict.fromkeys(tuple(sorted(batch)) for batch in batches))
+        super().__init__(problem, distinct)
 
     def new_model(self) -> Model:
-        model = pyo.ConcreteModel(name="obp")
-        model.members = self.batches
-        model.orders = pyo.RangeSet(0, self.problem.size - 1)
+        model = self.listing_model()
         model.use = pyo.Var(range(len(self.batches)), within=pyo.Binary)
         return model
 
     def set_plan(self, model: Model, plan: Plan) -> None:
         chosen = {tuple(sorted(batch)) for batch in plan}
         for number, batch in enumerate(self.batches):
-            model.use[number].value = int(batch in chosen)
+            model.use[number].value = int(tuple(batch) in chosen)
 
     def get_plan(self, model: Model) -> Plan:
         return [list(batch) for b, batch in enumerate(self.batches) if model.use[b].value > 0.5]

@@ -38,25 +38,35 @@ FORMULATION = {
     "printed": Formulation(_DISTANCE, "oncan:Printed", has_errata=True),
     "corrected": Formulation(_ASSIGNMENT, "oncan:Corrected"),
     "strengthened": Formulation(_ASSIGNMENT, "strengthened:Strengthened"),
+    "flow": Formulation(_ASSIGNMENT, "flow:Flow"),
     "set-partitioning": Formulation({"distance": "distance:SetPartitioning"}, option="batches"),
     "set-covering": Formulation(
         {"minmax": "minmax:SetCovering"}, option="longest", counts_batches=True
     ),
     "position": Formulation({"tardiness": "tardiness.positions:Positions"}),
+    "position-strengthened": Formulation(
+        {"tardiness": "tardiness.strengthened_positions:StrengthenedPositions"}
+    ),
     "time-indexed": Formulation({"tardiness": "tardiness.time_indexed:TimeIndexed"}, option="step"),
 }
 FORMULATIONS = {
     objective: tuple(name for name, row in FORMULATION.items() if objective in row.specifications)
     for objective in OBJECTIVES
 }
-_DEFAULTS = {"distance": "strengthened", "minmax": "strengthened", "tardiness": "time-indexed"}
+"""For each objective, the names of its formulations."""
+
+
+def default_formulation(problem: Problem) -> str:
+    if problem.objective not in _ASSIGNMENT:
+        return "time-indexed"
+    return "strengthened" if problem.routing in ("traversal", "return", "midpoint") else "flow"
 
 
 def specification_for(
     problem: Problem, formulation: str | None, **options: Any
 ) -> ModelSpecification:
     """The object that builds this formulation. Options that are None count as not given."""
-    name = formulation or _DEFAULTS[problem.objective]
+    name = formulation or default_formulation(problem)
     if name not in FORMULATIONS[problem.objective]:
         raise unknown(f"{problem.objective} formulation", name, FORMULATIONS[problem.objective])
     row = FORMULATION[name]

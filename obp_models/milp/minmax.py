@@ -34,7 +34,7 @@ class MinMaxAssignment(Assignment):
 
         @model.Constraint()
         def one_batch_per_picker(_: Any) -> Any:
-            return pyo.quicksum(x[j, j] for j in model.orders) <= problem.batches
+            return self.batch_count(model) <= problem.batches
 
         @model.Constraint(model.orders)
         def longest_tour(_: Any, j: int) -> Any:
@@ -68,11 +68,16 @@ class SetCovering(ChosenBatches):
             longest = min(run.objective, problem.value([range(problem.size)]))
         self.longest = non_negative("longest", longest)
         threshold = self.longest * (1 + 1e-9)
-        if (alone := problem.single_durations.max()) > threshold:
+        if problem.is_monotone and (alone := problem.single_durations.max()) > threshold:
             raise NoPlanError(f"no plan exists within {longest:g}: one order alone takes {alone:g}")
         super().__init__(
             problem, all_batches(problem, "the set-covering model", "exact", threshold)
         )
+        if not all(self.holding):
+            name = problem.instance.orders[self.holding.index([])].id
+            raise NoPlanError(
+                f"no plan exists within {longest:g}: every batch with order {name!r} takes longer"
+            )
 
     def build(self, is_late: Callable[[], bool] = lambda: False) -> Model:
         model = self.new_model()
@@ -80,7 +85,9 @@ class SetCovering(ChosenBatches):
 
         @model.Constraint(model.orders)
         def cover_each_order(_: Any, i: int) -> Any:
-            return pyo.quicksum(use[b] for b in self.holding[i]) >= 1
+            """Exactly once, where a batch can get longer by losing an order."""
+            times = pyo.quicksum(use[b] for b in self.holding[i])
+            return times >= 1 if self.problem.is_monotone else times == 1
 
         @model.Constraint()
         def one_batch_per_picker(_: Any) -> Any:

@@ -3,7 +3,7 @@
 import logging
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -76,6 +76,22 @@ class ModelSpecification(ABC):
         """
         yield Reading(self.get_plan(model))
 
+    @abstractmethod
+    def batch_count(self, model: Model) -> Any:
+        """The number of batches, as an expression."""
+
+    @abstractmethod
+    def rows_together(self, model: Model, first: int, second: int) -> Iterable[Any]:
+        """Rows that keep two orders in one batch."""
+
+    @abstractmethod
+    def rows_apart(self, model: Model, orders: Sequence[int]) -> Iterable[Any]:
+        """Rows that allow a batch at most one of these orders."""
+
+    @abstractmethod
+    def rows_no_longer(self, model: Model, longest: float) -> Iterable[Any]:
+        """Rows that limit the length of every tour."""
+
     @property
     def proves(self) -> bool:
         """Whether a solver's bound on the model as it was built holds for the problem."""
@@ -105,6 +121,14 @@ class ModelSpecification(ABC):
                 "Lengths or times are too small for a solver's bounds; use larger units."
             )
         return self.scale >= _SMALLEST_SCALE
+
+
+def specification_of(model: Model) -> ModelSpecification:
+    """The specification of a model that a user hands in."""
+    specification = getattr(model, "specification", None)
+    if not isinstance(specification, ModelSpecification):
+        raise InputError("this needs a model from build_model")
+    return specification
 
 
 def refuse_if_large(terms: float, model: str, instead: str) -> None:

@@ -87,11 +87,8 @@ def _program(matrix: Matrix) -> tuple[Any, list[Any]]:
         )
     ]
     program += pulp.LpAffineExpression(zip(columns, matrix.cost.tolist(), strict=True))
-    terms: list[list[tuple[Any, float]]] = [[] for _ in matrix.row_lower]
-    owners = np.repeat(range(len(columns)), np.diff(matrix.starts)).tolist()
-    for row, owner, value in zip(matrix.rows, owners, matrix.coefficients.tolist(), strict=True):
-        terms[row].append((columns[owner], value))
-    for row_terms, lower, upper in zip(terms, matrix.row_lower, matrix.row_upper, strict=True):
+    for terms, lower, upper in matrix.by_rows():
+        row_terms = [(columns[at], value) for at, value in terms]
         if lower == upper:
             program += pulp.LpAffineExpression(row_terms) == float(lower)
             continue

@@ -1,17 +1,76 @@
-"""Which solver a user has chosen, and with which options."""
+"""Which solver a user has chosen, and what obp knows about it."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
-from obp_core.model.errors import unknown
+BUILT_IN = ("highs", "cbc")
+"""The solvers that come with obp. All others are reached through Pyomo."""
 
-SOLVERS = ("highs", "cbc")
-_CUTOFFS = {"objective_bound", "cutoff", "increment", "mip_tolerances_uppercutoff"}
+_CUTOFF = re.compile(r"^cuto|cutoff$|^inc(r|$)|^objective_bound$|objdifference$", re.IGNORECASE)
+
+
+class Family(NamedTuple):
+    """One solver, behind any of Pyomo's interfaces to it. Options are in its own spelling."""
+
+    interfaces: tuple[str, ...] = ()
+    """Pyomo's names for it. The first that is available is used."""
+    package: str | None = None
+    """The Python package that is enough to run it."""
+    install: str = ""
+    """What to give pip for that package."""
+    fixed: Mapping[str, Any] = {}
+    """Options for every solve."""
+    quiet: Mapping[str, Any] = {}
+    """Options for a solve without a log."""
+    spelling: Mapping[str, str] = {}
+    """Its options for the `seed` and the most `nodes`."""
+    classic: Mapping[str, str] | None = None
+    """Its options for `threads` and `rel_gap` and `abs_gap` in Pyomo's classic interfaces. Those
+    call a plan optimal within the solver's gap, so without these their bounds are not taken."""
+
+
+FAMILIES = {
+    "scip": Family(
+        ("scip_direct", "scip"),
+        package="pyscipopt",
+        install='"obp-models[scip]"',
+        # Pyomo passes only a start's integer values, which SCIP would think too few.
+        fixed={"heuristics/completesol/maxunknownrate": 1.0},
+        quiet={"display/verblevel": 0},
+        spelling={"seed": "randomization/randomseedshift", "nodes": "limits/totalnodes"},
+        classic={"rel_gap": "limits/gap", "abs_gap": "limits/absgap"},
+    ),
+    "gurobi": Family(
+        ("gurobi_direct", "gurobi"),
+        package="gurobipy",
+        install="gurobipy",
+        spelling={"seed": "Seed", "nodes": "NodeLimit"},
+        classic={"threads": "Threads", "rel_gap": "MIPGap", "abs_gap": "MIPGapAbs"},
+    ),
+    "cplex": Family(
+        ("cplex_direct", "cplex"),
+        package="cplex",
+        install="cplex",
+        spelling={"seed": "randomseed", "nodes": "mip_limits_nodes"},
+        classic={
+            "threads": "threads",
+            "rel_gap": "mip_tolerances_mipgap",
+            "abs_gap": "mip_tolerances_absmipgap",
+        },
+    ),
+    "xpress": Family(("xpress_direct",), package="xpress", install="xpress"),
+    "glpk": Family(("glpk",), classic={"rel_gap": "mipgap"}),
+}
+SOLVERS = (*BUILT_IN, *FAMILIES)
+"""The usual names. Any other name that Pyomo has registered is taken too."""
 
 
 @dataclass(frozen=True)
 class Solver:
+    """A solver's name, with the user's wishes for it."""
+
     name: str = "highs"
     options: Mapping[str, Any] = field(default_factory=dict)
     """In the solver's own spelling. They replace obp's settings."""
@@ -21,7 +80,11 @@ class Solver:
     @property
     def module(self) -> str:
         """The module whose `solve` runs it."""
-        return f"obp_models.solvers.{self.name}"
+        return f"obp_models.solvers.{self.name if self.name in BUILT_IN else 'through_pyomo'}"
+
+    @property
+    def family(self) -> Family:
+        return FAMILIES.get(self.name.partition("_")[0], Family())
 
     @property
     def reports_progress(self) -> bool:
@@ -31,12 +94,4 @@ class Solver:
     @property
     def has_cutoff(self) -> bool:
         """Whether an option makes it skip better plans, so that its bounds prove nothing."""
-        return any(name.lower() in _CUTOFFS for name in self.options)
-
-
-def check_solver(solver: str | Solver) -> Solver:
-    """The solver, or an `InputError` that says why it cannot be used."""
-    solver = solver if isinstance(solver, Solver) else Solver(solver)
-    if solver.name not in SOLVERS:
-        raise unknown("solver", solver.name, SOLVERS)
-    return solver
+        return any(_CUTOFF.search(name) for name in self.options)

@@ -2,6 +2,7 @@
 
 import math
 import time
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal, Protocol
 
@@ -11,6 +12,7 @@ from numpy.typing import NDArray
 from obp_models.solvers.choice import Solver
 
 Values = NDArray[np.float64]
+Status = Literal["optimal", "infeasible", "unbounded", "stopped"]
 
 
 @dataclass(frozen=True)
@@ -60,13 +62,27 @@ class Matrix:
     @property
     def gains_without_limit(self) -> NDArray[np.bool_]:
         """Per column, whether its own bounds would let the objective fall for ever."""
-        gains: NDArray[np.bool_] = np.isinf(np.where(self.cost > 0, self.lower, self.upper))
-        return gains & (self.cost != 0)
+        limit = np.where(self.cost > 0, self.lower, self.upper)
+        return np.logical_and(np.isinf(limit), self.cost != 0)
 
     @property
     def is_in_no_row(self) -> NDArray[np.bool_]:
         is_empty: NDArray[np.bool_] = np.diff(self.starts) == 0
         return is_empty
+
+    @property
+    def has_impossible_row(self) -> bool:
+        """Whether a row without variables cannot hold. Not every solver takes such a row."""
+        is_empty = np.bincount(self.rows, minlength=len(self.row_lower)) == 0
+        return bool(((self.row_lower > 1e-9) | (self.row_upper < -1e-9))[is_empty].any())
+
+    def by_rows(self) -> Iterator[tuple[list[tuple[int, float]], float, float]]:
+        """Each row's columns with their coefficients, and its two bounds."""
+        terms: list[list[tuple[int, float]]] = [[] for _ in self.row_lower]
+        columns = np.repeat(range(len(self.cost)), np.diff(self.starts)).tolist()
+        for row, *term in zip(self.rows.tolist(), columns, self.coefficients.tolist(), strict=True):
+            terms[row].append((term[0], term[1]))
+        return zip(terms, self.row_lower.tolist(), self.row_upper.tolist(), strict=True)
 
     def value(self, values: Values) -> float:
         return float(self.cost @ values + self.offset)
@@ -111,7 +127,7 @@ class Job:
 
 @dataclass
 class Outcome:
-    status: Literal["optimal", "infeasible", "unbounded", "stopped"] = "stopped"
+    status: Status = "stopped"
     values: Values | None = None
     bound: float = -math.inf
     nodes: int | None = None

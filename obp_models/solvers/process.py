@@ -13,16 +13,34 @@ import signal
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from importlib.util import find_spec
 
+from obp_core.runs.imports import IMPORT_LOCK
 from obp_core.runs.processes import Child
 from obp_core.runs.run import Run
-from obp_models.solvers.choice import Solver
-from obp_models.solvers.choice import check_solver as check_solver
+from obp_models.solvers.choice import BUILT_IN, FAMILIES, Solver
 from obp_models.solvers.matrix import Job, Matrix, Outcome, Values
 
 logger = logging.getLogger("obp")
 
 _LAST_WORD_SECONDS = 0.7
+
+
+def check_solver(solver: str | Solver) -> Solver:
+    """The solver, or an `InputError` if it is unknown or not installed.
+
+    A licence is left to the solver's own process to check, as there may be only one seat.
+    """
+    solver = solver if isinstance(solver, Solver) else Solver(str(solver))
+    package = solver.family.package
+    if solver.name not in BUILT_IN and not (
+        solver.name in FAMILIES and package and find_spec(package)
+    ):
+        with IMPORT_LOCK:
+            from obp_models.solvers.interfaces import interface_to  # Pyomo is slow to import
+
+            interface_to(solver)
+    return solver
 
 
 def run_solver(

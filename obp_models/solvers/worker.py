@@ -40,7 +40,8 @@ def main() -> None:
     except ObpError as error:
         parent.send(error)
     except Exception as error:  # each solver has errors of its own, for licences and options
-        parent.send(InputError(f"the solver {job.solver.name} failed: {error}"))
+        options = f" with the options {', '.join(job.solver.options)}" * bool(job.solver.options)
+        parent.send(InputError(f"the solver {job.solver.name} failed{options}: {error}"))
 
 
 def solve_job(job: Job, solve: Solve, listener: Listener) -> Outcome:

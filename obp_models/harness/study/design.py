@@ -17,6 +17,7 @@ from obp_models.harness.inputs.samples import Sample
 from obp_models.harness.study.findings import PlannedTrial, Subject
 from obp_models.harness.study.trials import LEAST_LP_SECONDS, MinMaxBounds, Relaxation, Trial
 from obp_models.milp.formulations import FORMULATION
+from obp_models.solvers.choice import Solver
 
 logger = logging.getLogger("obp")
 
@@ -28,7 +29,7 @@ _START_SECONDS = 10.0  # at most, or a search would never end where the solves h
 @dataclass(frozen=True)
 class Design:
     formulations: Sequence[str]
-    solvers: Sequence[str]
+    solvers: Sequence[Solver]
     seconds: float
     seed: int
     jobs: Jobs = field(default_factory=Jobs)
@@ -68,11 +69,11 @@ class Design:
             options = {**setting, "formulation": formulation}
             if FORMULATION[formulation].counts_batches:
                 options["longest"] = value  # which the warm start meets
-            model = sample.payload, options, solver, self.seconds
+            model = sample.payload, options, solver if solver.options else solver.name, self.seconds
             relaxation = self.jobs.add(Relaxation(*model))
             for name, plan in plans.items():
                 key = self.jobs.add(Trial(*model, plan, self.seed))
-                trials.append(PlannedTrial(formulation, solver, name, key, relaxation))
+                trials.append(PlannedTrial(formulation, solver.name, name, key, relaxation))
         bounds = None
         if OBJECTIVE[setting["objective"]].is_wave:
             seconds = max(self.seconds, LEAST_LP_SECONDS)

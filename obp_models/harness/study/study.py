@@ -30,7 +30,7 @@ from obp_models.harness.execution.folder import (
 )
 from obp_models.harness.execution.jobs import Jobs, Outcome
 from obp_models.harness.inputs import settings
-from obp_models.harness.inputs.methods import MethodOrName, pack_methods
+from obp_models.harness.inputs.methods import MethodOrName, pack_methods, split
 from obp_models.harness.inputs.samples import Instances, gather
 from obp_models.harness.output.page import Plot, write_report
 from obp_models.harness.output.tables import Table, as_csv
@@ -43,7 +43,8 @@ from obp_models.harness.study.findings import (
     findings,
 )
 from obp_models.milp.formulations import FORMULATIONS
-from obp_models.solvers.choice import SOLVERS
+from obp_models.solvers.choice import Solver
+from obp_models.solvers.process import check_solver
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -66,11 +67,18 @@ class _Plan(msgspec.Struct):
 
 @dataclass(frozen=True)
 class Study:
-    """One row per solve of a model, and the tables and plots that follow from them."""
+    """The results of `study`, and the tables and plots that follow from them.
+
+    Printing it gives the tables as Markdown.
+
+    Attributes:
+        rows: One per solve of a model, with the fields of results.csv.
+        bounds: For the min–max objective, one per instance and lower bound.
+        settings: How the study was run, as text.
+    """
 
     rows: tuple[StudyRow, ...] = field(repr=False)
     bounds: tuple[BoundRow, ...] = field(repr=False)
-    """For the min–max objective."""
     settings: Mapping[str, str]
 
     @property
@@ -86,6 +94,7 @@ class Study:
 
     @property
     def failures(self) -> list[StudyRow]:
+        """The runs that ended in an error."""
         return [row for row in self.rows if row.status == "failed"]
 
     @property
@@ -101,7 +110,18 @@ class Study:
         return [table for table in tables if table.rows]
 
     def plot(self, kind: str, axes: Axes | None = None) -> Axes:
-        """Draw "bounds" or "times"."""
+        """Draw one of the study's plots.
+
+        Args:
+            kind: `"bounds"` or `"times"`.
+            axes: The Matplotlib axes to draw on. By default, those of a new figure.
+
+        Returns:
+            The axes.
+
+        Raises:
+            InputError: There is no such plot.
+        """
         from obp_models.harness.study import plots as study_plots  # Matplotlib is slow to import
 
         if kind not in _PLOTS:
@@ -109,7 +129,14 @@ class Study:
         return (study_plots.bounds if kind == "bounds" else study_plots.times)(self.rows, axes)
 
     def write(self, folder: FilePath) -> None:
-        """Write results.csv, bounds.csv, the summaries, the plots and report.html."""
+        """Write results.csv, bounds.csv, the summaries, the plots and report.html.
+
+        Args:
+            folder: Where they go. It is made if it does not exist.
+
+        Raises:
+            InputError: The folder cannot be written.
+        """
         folder = make_folder(folder)
         save(as_csv(StudyRow, self.rows), folder / RESULTS)
         if self.bounds:
@@ -134,6 +161,7 @@ def study(
     routing: str | Iterable[str] = "traversal",
     formulations: str | Iterable[str] | None = None,
     solvers: str | Iterable[str] = "highs",
+    solver_options: Mapping[str, Any] | None = None,
     warm_start: MethodOrName | None = None,
     time_limit: float | None = 10.0,
     seed: int = 0,
@@ -150,14 +178,56 @@ def study(
     read_options: Mapping[str, Any] | None = None,
     on_progress: Callable[[StageProgress], None] | None = None,
 ) -> Study:
-    """Build, relax and solve each formulation. docs/harness.md has the arguments."""
+    """Compare formulations: build, relax and solve each, with each solver, cold and warm.
+
+    Every solve has one thread. A model that does not cover a policy, or would be too large, is
+    listed as skipped. The same call on the same folder resumes where an earlier one stopped.
+
+    Args:
+        instances: Files, folders, the name of a data set, or instances, as for `compare`.
+        out: The folder for the runs, tables, plots and report. Without one, nothing is kept.
+        objective: One of `OBJECTIVES`.
+        routing: One or more of `POLICIES`, as a list or joined by commas.
+        formulations: Which of `FORMULATIONS[objective]` to study. By default, all.
+        solvers: One or more solvers' names, as `solve` takes them.
+        solver_options: Options in the solvers' own spelling. A key such as `"scip.limits/gap"`
+            is for that solver alone.
+        warm_start: The method whose plan starts the warm runs, or `"none"` for cold runs only.
+            By default, the one that starts this objective's MILPs in `solve`.
+        time_limit: Seconds for each solve, once the model is built.
+        seed: Seeds the solvers and the warm start.
+        workers: How many processes work at once. By default, one per core.
+        scheduler: The address of a Dask scheduler, to use in place of local processes.
+        retry_failed: Whether to repeat the runs that failed in an earlier call.
+        capacity: The most weight on a cart, in place of the instances'.
+        max_orders: The most orders on a cart, in place of the instances'.
+        max_volume: The most volume on a cart, in place of the instances'.
+        pickers: How many pickers work at once, for the objectives with a clock.
+        speed: The length that a picker walks per minute.
+        pick_time: Minutes per unit picked.
+        setup_time: Minutes per batch.
+        read_options: Further arguments of `read`, for instances that are given as files.
+        on_progress: Called whenever a stage of the work has advanced.
+
+    Returns:
+        A `Study`, with one row per solve.
+
+    Raises:
+        InputError: An argument or an instance cannot be used, or a solver is not installed.
+
+    Examples:
+        >>> instance = obp.generate("henn", 6, capacity=45, seed=1)
+        >>> found = obp.study(instance, formulations="strengthened,flow", warm_start="none")
+        >>> [(row.formulation, row.status) for row in found.rows]
+        [('strengthened', 'optimal'), ('flow', 'optimal')]
+    """
     setting = settings.problem(
         objective, capacity, max_orders, max_volume, pickers, speed, pick_time, setup_time
     )
     known = FORMULATIONS[objective]
     design = Design(
         settings.chosen("formulation", known if formulations is None else formulations, known),
-        settings.chosen("solver", solvers, SOLVERS),
+        _solvers(solvers, solver_options or {}),
         settings.seconds_of(time_limit),
         whole("the seed", seed, least=0),
     )
@@ -171,7 +241,8 @@ def study(
         **setting,
         "instances": len(samples),
         "routing": routings,
-        "solvers": design.solvers,
+        "solvers": [solver.name for solver in design.solvers],
+        "solver options": dict(solver_options or {}),
         "warm start": list(starters) or "none",
         "time limit": f"{design.seconds:g} s",
         "seed": seed,
@@ -189,8 +260,31 @@ def study(
 
 
 def read_study(folder: FilePath) -> Study:
-    """The study in a folder, as far as it has come."""
+    """Read the study that a folder holds, as far as it has come.
+
+    Args:
+        folder: The `out` of an earlier call of `study`.
+
+    Returns:
+        The `Study`, with a row for each solve that has finished.
+
+    Raises:
+        InputError: The folder holds no study, or one of a later version of obp.
+    """
     return _judged(*read_folder(folder, FORMAT, _Plan))
+
+
+def _solvers(names: str | Iterable[str], options: Mapping[str, Any]) -> list[Solver]:
+    """An option is for every solver, unless its key begins with one's name and a dot."""
+    listed = list(split(names))
+    own: dict[str, dict[str, Any]] = {
+        name: {} for name in settings.chosen("solver", listed, listed)
+    }
+    for key, value in options.items():
+        prefix, _, rest = key.partition(".")
+        for name in [prefix] if prefix in own else own:
+            own[name][rest if prefix in own else key] = value
+    return [check_solver(Solver(name, given)) for name, given in own.items()]
 
 
 def _usual_start(objective: str) -> str:

@@ -13,11 +13,13 @@ import msgspec
 from obp_core.jit.clock import now
 from obp_core.model.checks import tidy
 from obp_core.model.errors import InputError
+from obp_core.runs.budget import run_briefly
 from obp_models.api.problems import make_problem
 from obp_models.harness.compare.runs import RootBound, warm_up
 from obp_models.harness.execution.jobs import Job
 from obp_models.harness.execution.payloads import Payload
 from obp_models.milp.formulations import FORMULATION
+from obp_models.solvers.choice import Solver
 
 TrialStatus = Literal["optimal", "feasible", "no-plan", "infeasible", "skipped", "failed"]
 
@@ -50,7 +52,8 @@ class _ModelJob(Job):
     instance: Payload
     setting: Mapping[str, Any]
     """The arguments of `build_model`."""
-    solver: str
+    solver: str | Solver
+    """Only its name where it has no options, which keeps the keys of earlier releases."""
     time_limit: float
 
     @property
@@ -67,14 +70,16 @@ class _ModelJob(Job):
 class Relaxation(_ModelJob):
     def perform(self) -> float | None:
         """None if the model is refused, its LP is infeasible, or time runs out."""
-        from obp_models.api.modelling import build_model, lp_bound
+        from obp_models.api.modelling import build_model
+        from obp_models.milp.solving import relax
 
         try:
             model = build_model(self.instance.open(), **self.setting)
         except InputError:
             return None
         seconds = max(self.time_limit, LEAST_LP_SECONDS)
-        return _finite(lp_bound(model, solver=self.solver, time_limit=seconds))
+        problem = model.specification.problem
+        return _finite(run_briefly(problem, seconds, lambda run: relax(model, run, self.solver)))
 
 
 @dataclass(frozen=True)

@@ -1,8 +1,10 @@
 """What all routing blocks share: their interface, and the instance by aisle numbers."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from typing import Any
+
+import numpy as np
 
 from obp_core.model.errors import InputError
 from obp_core.model.instance import Instance
@@ -20,6 +22,8 @@ class Geometry:
         self.aisles = range(len(warehouse.aisles))
         self.offset = [aisle.x - warehouse.depot_x for aisle in warehouse.aisles]
         """How far each aisle lies to the right of the depot."""
+        self.depths: list[dict[int, list[float]]] = []
+        """Those of all picks, from front to back."""
         self.deepest: list[dict[int, float]] = []
         self.from_front: list[dict[int, float]] = []
         """The walk to the last pick in the front half."""
@@ -29,6 +33,7 @@ class Geometry:
         for order in instance.orders:
             visits = {number_of[x]: at for x, at in visits_of(warehouse, [order]).items()}
             gaps = {k: middle_gap(at, self.length) for k, at in visits.items()}
+            self.depths.append(visits)
             self.deepest.append({k: at[-1] for k, at in visits.items()})
             self.from_front.append({k: gaps[k][0] for k in visits if visits[k][0] <= half})
             self.from_back.append(
@@ -43,6 +48,15 @@ def farthest(table: list[dict[int, float]], orders: Iterable[int]) -> dict[int, 
         for aisle, distance in table[order].items():
             merged[aisle] = max(distance, merged.get(aisle, 0.0))
     return merged
+
+
+def thresholds(problem: Problem, values: Mapping[int, float]) -> Iterator[tuple[float, int]]:
+    """The values at which, coming from the largest, the orders so far need one more cart."""
+    orders = sorted((i for i in values if values[i] > 0), key=values.__getitem__, reverse=True)
+    if orders:
+        carts = problem.carts_for(problem.loads[orders].cumsum(axis=0))
+        for at in np.flatnonzero(np.diff(carts, prepend=1)):
+            yield values[orders[at]], int(carts[at])
 
 
 class RoutingBlock(ABC):
@@ -71,10 +85,18 @@ class RoutingFormulation(ABC):
     """Whether only a batch's first order in `sequence` may stand for it."""
 
     def __init__(self, problem: Problem) -> None:
+        if not (warehouse := problem.instance.warehouse).is_basic:
+            has = f"{warehouse.blocks} blocks" if warehouse.blocks > 1 else "a depot with links"
+            raise InputError(
+                f"the {self.name} formulation describes tours in one block that are joined to the "
+                f"depot along the front cross aisle, and this warehouse has {has}; use the "
+                "method exact, or a formulation over whole batches (set-partitioning for the "
+                "distance, set-covering for minmax)"
+            )
         if problem.routing not in self.policies:
             raise InputError(
-                f"the {self.name} formulation has no block for {problem.routing} routing, only "
-                f"for {', '.join(self.policies)}; those over whole batches take every policy"
+                f"the {self.name} formulation has no model for {problem.routing} routing, only "
+                f"for {', '.join(self.policies)}; the formulation flow takes every policy"
             )
         self.problem, self.geometry = problem, Geometry(problem.instance)
         refuse_if_large(problem.size * self.terms_per_batch(), f"the {self.name} model", "auto")
@@ -84,7 +106,11 @@ class RoutingFormulation(ABC):
         return 4 * sum(map(len, self.geometry.deepest)) + 8 * self.problem.size
 
     def sequence(self) -> list[int]:
-        return list(range(self.problem.size))
+        """If tight, the orders by their rightmost aisle and deepest pick there, outermost first."""
+        orders, deepest, loads = range(self.problem.size), self.geometry.deepest, self.problem.loads
+        if not self.is_tight:
+            return list(orders)
+        return sorted(orders, key=lambda i: (max(deepest[i].items()), loads[i, 0], -i))[::-1]
 
     @abstractmethod
     def block(self, tour: Any, j: int, x: Mapping[int, Any]) -> RoutingBlock: ...

@@ -1,38 +1,29 @@
 """The largest value among the orders of a batch, without a big M."""
 
 from bisect import bisect_left
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 import pyomo.core as pyo
 
 
-class Maximum:
-    """One variable per distinct value, which says that the batch reaches at least that far.
+class Levels:
+    """One variable per distinct value, which says that a tour reaches at least that far.
 
-    `demands` gives each order's value and the expression that is 1 when it applies. Values up
-    to `sure` are reached whenever the batch is open, so they need no variable.
+    Values up to `sure` are reached whenever `is_open` is 1, so they need no variable.
     """
 
-    def __init__(
-        self, block: Any, is_open: Any, demands: Mapping[int, tuple[float, Any]], sure: float = 0.0
-    ) -> None:
+    def __init__(self, block: Any, is_open: Any, values: Iterable[float], sure: float) -> None:
         self.is_open, self.sure = is_open, sure
-        self.demands = {i: demand for i, demand in demands.items() if demand[0] > sure}
-        self.levels = sorted({value for value, _ in self.demands.values()})
+        self.levels = sorted({value for value in values if value > sure})
         self.reached = block.reached = pyo.Var(range(len(self.levels)), bounds=(0, 1))
-
-        @block.Constraint(list(self.demands))
-        def reach_each_order(_: Any, i: int) -> Any:
-            value, applies = self.demands[i]
-            return applies <= self.at_least(value)
 
         @block.Constraint(range(len(self.levels)))
         def reach_lower_levels(_: Any, level: int) -> Any:
             return self.reached[level] <= (self.reached[level - 1] if level else is_open)
 
     def at_least(self, value: float) -> Any:
-        """An expression that is 1 if the batch reaches this positive value."""
+        """An expression that is 1 if the tour reaches this value."""
         if value <= self.sure:
             return self.is_open
         level = bisect_left(self.levels, value)
@@ -44,8 +35,25 @@ class Maximum:
         rises = ((costs[level + 1] - costs[level]) * self.reached[level] for level in self.reached)
         return costs[0] * self.is_open + pyo.quicksum(rises)
 
-    def start(self) -> None:
-        applying = (value for value, applies in self.demands.values() if pyo.value(applies) > 0.5)
-        top = max(applying, default=self.sure)
+    def start_at(self, top: float) -> None:
         for level, value in enumerate(self.levels):
             self.reached[level].value = int(value <= top)
+
+
+class Maximum(Levels):
+    """`demands` gives each order's value and the expression that is 1 when it applies."""
+
+    def __init__(
+        self, block: Any, is_open: Any, demands: Mapping[int, tuple[float, Any]], sure: float = 0.0
+    ) -> None:
+        super().__init__(block, is_open, (value for value, _ in demands.values()), sure)
+        self.demands = {i: demand for i, demand in demands.items() if demand[0] > sure}
+
+        @block.Constraint(list(self.demands))
+        def reach_each_order(_: Any, i: int) -> Any:
+            value, applies = self.demands[i]
+            return applies <= self.at_least(value)
+
+    def start(self) -> None:
+        applying = (value for value, applies in self.demands.values() if pyo.value(applies) > 0.5)
+        self.start_at(max(applying, default=self.sure))

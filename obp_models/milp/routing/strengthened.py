@@ -1,18 +1,22 @@
 """Our own routing blocks. They have no big M, and only traversal adds integer variables.
 
-They rely on `Strengthened.sequence`: a batch is named for its first order in it, so its
+They rely on `RoutingFormulation.sequence`: a batch is named for its first order in it, so its
 rightmost aisle and the deepest pick there are constants.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
-import numpy as np
 import pyomo.core as pyo
 
-from obp_core.runs.problem import Problem
-from obp_models.milp.routing.blocks import Geometry, RoutingBlock, RoutingFormulation, farthest
+from obp_models.milp.routing.blocks import (
+    Geometry,
+    RoutingBlock,
+    RoutingFormulation,
+    farthest,
+    thresholds,
+)
 from obp_models.milp.routing.maximum import Maximum
 
 
@@ -139,15 +143,6 @@ class Strengthened(RoutingFormulation):
     def measures(self) -> dict[str, dict[int, float]]:
         return BLOCKS[self.problem.routing].measures(self.geometry)
 
-    def sequence(self) -> list[int]:
-        """The orders by their rightmost aisle and their deepest pick there, outermost first."""
-        deepest, loads = self.geometry.deepest, self.problem.loads
-        return sorted(
-            range(self.problem.size),
-            key=lambda i: (max(deepest[i].items()), loads[i, 0], -i),
-            reverse=True,
-        )
-
     def block(self, tour: Any, j: int, x: Mapping[int, Any]) -> TightBlock:
         block = BLOCKS[self.problem.routing](tour, self.geometry, j, x)
         for name, values in self.measures.items():
@@ -159,15 +154,6 @@ class Strengthened(RoutingFormulation):
         """Orders that fill k carts make at least k batches go where they go."""
         model.enough_batches = pyo.ConstraintList()
         for name, values in self.measures.items():
-            for value, carts in _thresholds(self.problem, values):
+            for value, carts in thresholds(self.problem, values):
                 reaching = sum(block.maxima[name].at_least(value) for block in blocks)
                 model.enough_batches.add(reaching >= carts)
-
-
-def _thresholds(problem: Problem, values: Mapping[int, float]) -> Iterator[tuple[float, int]]:
-    """The values at which, coming from the largest, the orders so far need one more cart."""
-    orders = sorted((i for i in values if values[i] > 0), key=values.__getitem__, reverse=True)
-    if orders:
-        carts = problem.carts_for(problem.loads[orders].cumsum(axis=0))
-        for at in np.flatnonzero(np.diff(carts, prepend=1)):
-            yield values[orders[at]], int(carts[at])

@@ -1,6 +1,6 @@
-"""Henn's model (2.1) to (2.11): batches at the positions of each picker's sequence."""
+"""Models that put batches at the positions of each picker's sequence, and Henn's (2015) own."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import count
 from typing import Any, NamedTuple
 
@@ -8,14 +8,8 @@ import pyomo.core as pyo
 
 from obp_core.runs.problem import Plan
 from obp_core.runs.timed import TardinessProblem
-from obp_models.milp.batches import all_batches, batches_with_each
-from obp_models.milp.specification import (
-    Model,
-    ModelSpecification,
-    OutOfTime,
-    Reading,
-    refuse_if_large,
-)
+from obp_models.milp.batches import ListedBatches, all_batches
+from obp_models.milp.specification import Model, OutOfTime, Reading, refuse_if_large
 
 
 class Tour(NamedTuple):
@@ -28,75 +22,56 @@ class Tour(NamedTuple):
     position: int
 
 
-class Positions(ModelSpecification):
+def timely_sum(is_late: Callable[[], bool]) -> Callable[[Iterable[Any]], Any]:
+    """A function that sums terms, and ends the build once it is late."""
+
+    def total(terms: Iterable[Any]) -> Any:
+        if is_late():
+            raise OutOfTime
+        return pyo.quicksum(terms)
+
+    return total
+
+
+class PositionModel(ListedBatches):
     """x[b, p, k]: batch `model.members[b]` is picker p's k-th. y[j, p, k]: order j is in it."""
 
     problem: TardinessProblem
+    positions: int
 
     def __init__(self, problem: TardinessProblem) -> None:
-        super().__init__(problem)
-        self.batches = all_batches(problem, "the position model", "auto")
+        super().__init__(problem, all_batches(problem, "the position model", "auto"))
         self.pickers = min(problem.pickers, problem.size)
-        self.positions = problem.size - self.pickers + 1  # every picker can be given a batch
-        terms = 2 * sum(len(batch) + 1 for batch in self.batches) * self.pickers * self.positions
-        refuse_if_large(terms, "the position model", "auto")
-        self.durations = problem.durations(self.batches).tolist()
+        self.durations: list[float] = problem.durations(self.batches).tolist()
 
-    def build(self, is_late: Callable[[], bool] = lambda: False) -> Model:
-        problem, durations = self.problem, self.durations
-        batches, holding = range(len(durations)), batches_with_each(problem.size, self.batches)
-        model = pyo.ConcreteModel(name="obp")
-        model.members = self.batches
-        model.orders = orders = pyo.RangeSet(0, problem.size - 1)
+    def new_model(self, candidates: Sequence[Iterable[int]], is_late: Callable[[], bool]) -> Model:
+        """A model that places every order once, given the batches that each position may hold."""
+        model, total = self.listing_model(), timely_sum(is_late)
         model.places = places = pyo.Set(
             initialize=[(p, k) for p in range(self.pickers) for k in range(self.positions)]
         )
-        model.x = x = pyo.Var(batches, places, within=pyo.Binary)
-        model.y = y = pyo.Var(orders, places, within=pyo.Binary)
-        model.completion = completion = pyo.Var(places, within=pyo.NonNegativeReals)
-        model.tardiness = tardiness = pyo.Var(orders, within=pyo.NonNegativeReals)
+        triples = sorted((b, p, k) for p, k in places for b in candidates[k])
+        model.x = x = pyo.Var(triples, within=pyo.Binary)
+        model.y = y = pyo.Var(model.orders, places, within=pyo.Binary)
+        model.tardiness = pyo.Var(model.orders, within=pyo.NonNegativeReals)
 
-        def total(terms: Any) -> Any:
-            if is_late():
-                raise OutOfTime
-            return pyo.quicksum(terms)
+        def holding(j: int, p: int, k: int) -> Iterator[Any]:
+            return (x[b, p, k] for b in self.holding[j] if (b, p, k) in x)
 
-        @model.Constraint(places)
-        def one_batch_per_position(_: Any, p: int, k: int) -> Any:
-            """(2.2)"""
-            return total(x[b, p, k] for b in batches) <= 1
-
-        @model.Constraint(orders)
+        @model.Constraint(model.orders)
         def one_batch_per_order(_: Any, j: int) -> Any:
             """(2.3)"""
-            return total(x[b, p, k] for b in holding[j] for p, k in places) == 1
+            return total(variable for p, k in places for variable in holding(j, p, k)) == 1
 
-        @model.Constraint(orders, places)
+        @model.Constraint(model.orders, places)
         def order_follows_batch(_: Any, j: int, p: int, k: int) -> Any:
             """(2.4)"""
-            return total(x[b, p, k] for b in holding[j]) == y[j, p, k]
+            return total(holding(j, p, k)) == y[j, p, k]
 
-        @model.Constraint(places)
-        def one_after_another(_: Any, p: int, k: int) -> Any:
-            """(2.5), and for the first position (2.6)"""
-            before = completion[p, k - 1] if k else 0
-            return before + total(durations[b] * x[b, p, k] for b in batches) <= completion[p, k]
-
-        longest = max(durations)
-
-        @model.Constraint(orders, places)
-        def late_by(_: Any, j: int, p: int, k: int) -> Any:
-            """(2.7), with the smallest M that cuts off no plan."""
-            due = float(problem.due[j])
-            big = max((k + 1) * longest - due, 0.0)
-            return completion[p, k] - tardiness[j] <= due + big * (1 - y[j, p, k])
-
-        return self.attach(model, pyo.quicksum(tardiness.values()))  # (2.1)
+        return model
 
     def set_plan(self, model: Model, plan: Plan) -> None:
-        number = {tuple(batch): b for b, batch in enumerate(self.batches)}
-        batches = [number[tuple(sorted(batch))] for batch in plan]
-        self._set(model, self._first_free(batches))
+        self.set_tours(model, self.numbered(self._first_free(self.numbers_of(plan))))
 
     def get_plan(self, model: Model) -> Plan:
         return self._reading(self._own(model)).plan
@@ -104,8 +79,22 @@ class Positions(ModelSpecification):
     def readings(self, model: Model) -> Iterator[Reading]:
         """The model's pickers and positions, first without waiting and then with its times."""
         for tours in (self._own(model), self._own(model, waits=True)):
-            self._set(model, tours)
+            self.set_tours(model, tours)
             yield self._reading(tours)
+
+    def numbered(self, tours: list[Tour]) -> list[Tour]:
+        """The tours, with the pickers numbered as the model wants them."""
+        return tours
+
+    def set_tours(self, model: Model, tours: list[Tour]) -> None:
+        """Give every variable the value that it has with these tours."""
+        for variable in (*model.x.values(), *model.y.values()):
+            variable.value = 0
+        for start, duration, b, p, k in tours:
+            model.x[b, p, k].value = 1
+            for j in self.batches[b]:
+                model.y[j, p, k].value = 1
+                model.tardiness[j].value = max(start + duration - float(self.problem.due[j]), 0.0)
 
     def _first_free(self, batches: list[int]) -> list[Tour]:
         timetable = self.problem.timetable([self.durations[b] for b in batches])
@@ -119,24 +108,56 @@ class Positions(ModelSpecification):
         """The chosen batches, in the sequence in which they start."""
         free, tours = [0.0] * self.pickers, []
         for k, p, b in sorted((k, p, b) for (b, p, k), x in model.x.items() if x.value > 0.5):
-            duration = self.durations[b]
-            start = max(free[p], model.completion[p, k].value - duration) if waits else free[p]
+            duration, end = self.durations[b], pyo.value(model.completion[p, k])
+            start = max(free[p], end - duration) if waits else free[p]
             tours.append(Tour(start, duration, b, p, k))
             free[p] = start + duration
         return sorted(tours)
 
     def _reading(self, tours: list[Tour]) -> Reading:
-        plan = [self.batches[tour.batch] for tour in tours]
+        plan = [list(self.batches[tour.batch]) for tour in tours]
         return Reading(plan, [(tour.picker, tour.start) for tour in tours])
 
-    def _set(self, model: Model, tours: list[Tour]) -> None:
-        for variable in (*model.x.values(), *model.y.values(), *model.completion.values()):
+
+class Positions(PositionModel):
+    """Henn's model (2.1) to (2.11)."""
+
+    def __init__(self, problem: TardinessProblem) -> None:
+        super().__init__(problem)
+        self.positions = problem.size - self.pickers + 1  # every picker can be given a batch
+        terms = 2 * sum(len(batch) + 1 for batch in self.batches) * self.pickers * self.positions
+        refuse_if_large(terms, "the position model", "auto")
+
+    def build(self, is_late: Callable[[], bool] = lambda: False) -> Model:
+        durations, batches, total = self.durations, range(len(self.batches)), timely_sum(is_late)
+        model = self.new_model([batches] * self.positions, is_late)
+        x, y, places, longest = model.x, model.y, model.places, max(durations)
+        model.completion = completion = pyo.Var(places, within=pyo.NonNegativeReals)
+
+        @model.Constraint(places)
+        def one_batch_per_position(_: Any, p: int, k: int) -> Any:
+            """(2.2)"""
+            return total(x[b, p, k] for b in batches) <= 1
+
+        @model.Constraint(places)
+        def one_after_another(_: Any, p: int, k: int) -> Any:
+            """(2.5), and for the first position (2.6)"""
+            before = completion[p, k - 1] if k else 0
+            return before + total(durations[b] * x[b, p, k] for b in batches) <= completion[p, k]
+
+        @model.Constraint(model.orders, places)
+        def late_by(_: Any, j: int, p: int, k: int) -> Any:
+            """(2.7), with the smallest M that cuts off no plan."""
+            due = float(self.problem.due[j])
+            big = max((k + 1) * longest - due, 0.0)
+            return completion[p, k] - model.tardiness[j] <= due + big * (1 - y[j, p, k])
+
+        return self.attach(model, pyo.quicksum(model.tardiness.values()))  # (2.1)
+
+    def set_tours(self, model: Model, tours: list[Tour]) -> None:
+        super().set_tours(model, tours)
+        for variable in model.completion.values():
             variable.value = 0
-        for start, duration, b, p, k in tours:
-            model.x[b, p, k].value = 1
+        for start, duration, _, p, k in tours:
             for later in range(k, self.positions):
-                model.completion[p, later].set_value(start + duration, skip_validation=True)
-            for j in self.batches[b]:
-                model.y[j, p, k].value = 1
-                late = max(start + duration - float(self.problem.due[j]), 0.0)
-                model.tardiness[j].set_value(late, skip_validation=True)
+                model.completion[p, later].value = start + duration

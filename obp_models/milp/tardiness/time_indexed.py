@@ -16,8 +16,9 @@ from obp_core.model.errors import InputError
 from obp_core.runs.problem import Plan
 from obp_core.runs.timed import TardinessProblem
 from obp_models.columns.time_network import Network
-from obp_models.milp.batches import all_batches
-from obp_models.milp.specification import Model, ModelSpecification, OutOfTime, Reading, Timetable
+from obp_models.milp.batches import ListedBatches, all_batches
+from obp_models.milp.specification import Model, OutOfTime, Reading, Timetable
+from obp_models.milp.tardiness.horizon import work_shares
 
 MAX_VARIABLES = 300_000
 _MAX_SLOTS, _MAX_CANDIDATES = 50_000, 10**8
@@ -30,7 +31,7 @@ def default_step(problem: TardinessProblem) -> float:
     )
 
 
-class TimeIndexed(ModelSpecification):
+class TimeIndexed(ListedBatches):
     """start[b, t]: batch `model.members[b]` starts at t × `model.step`."""
 
     problem: TardinessProblem
@@ -44,12 +45,17 @@ class TimeIndexed(ModelSpecification):
         duals: Floats | None = None,
     ) -> None:
         """Starts that no plan within the ceiling can have are left out; duals expose more."""
-        super().__init__(problem)
         self.step = default_step(problem) if step is None else positive("step", step)
-        self.batches = all_batches(problem, "the time-indexed model", "column-generation")
-        slots, starts = problem.last_start(ceiling) / self.step + 1, None
+        super().__init__(
+            problem, all_batches(problem, "the time-indexed model", "column-generation")
+        )
+        last_start = problem.last_start(ceiling)
+        if np.isinf(ceiling):  # the model must hold every plan, as a user's rules may force any
+            work = work_shares(problem, self.batches, problem.durations(self.batches)).sum()
+            last_start = float(work) / problem.pickers * (1 + 1e-9)
+        slots, starts = last_start / self.step + 1, None
         if slots <= min(_MAX_SLOTS, _MAX_CANDIDATES / len(self.batches)):
-            self.network = Network(problem, self.batches, self.step, ceiling)
+            self.network = Network(problem, self.batches, self.step, ceiling, last_start)
             if duals is not None:
                 self.network.price(duals)
             starts = self.network.starts(MAX_VARIABLES)
@@ -62,9 +68,8 @@ class TimeIndexed(ModelSpecification):
         self.lengths = self.network.lengths.tolist()
 
     def build(self, is_late: Callable[[], bool] = lambda: False) -> Model:
-        model = pyo.ConcreteModel(name="obp")
-        model.members, model.step = self.batches, self.step
-        model.orders = pyo.RangeSet(0, self.problem.size - 1)
+        model = self.listing_model()
+        model.step = self.step
         model.start = start = pyo.Var(list(self.costs), within=pyo.Binary)
         holding, starting, ending = (defaultdict(list) for _ in range(3))
         for count, ((b, t), variable) in enumerate(start.items()):
@@ -94,11 +99,9 @@ class TimeIndexed(ModelSpecification):
         return self.attach(model, pyo.quicksum(cost * start[at] for at, cost in self.costs.items()))
 
     def set_plan(self, model: Model, plan: Plan) -> None:
-        number = {tuple(batch): b for b, batch in enumerate(self.batches)}
         slots = self.problem.timetable(self.problem.durations(plan).tolist())
         free, chosen = [0] * len(plan), set()
-        for batch, (picker, _) in zip(plan, slots, strict=True):
-            b = number[tuple(sorted(batch))]
+        for b, (picker, _) in zip(self.numbers_of(plan), slots, strict=True):
             chosen.add((b, free[picker]))
             free[picker] += self.lengths[b]
         self._set(model, chosen)

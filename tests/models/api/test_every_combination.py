@@ -51,10 +51,6 @@ def test_a_verified_plan_or_a_clear_refusal(method, routing, kind):
         **LIMITS[kind],
         **options_for(method),
     }
-    if routing not in method.policies:
-        with pytest.raises(obp.InputError, match="these methods support it"):
-            obp.solve(instance, **options)
-        return
     result = obp.solve(instance, **options)
     assert obp.verify(instance.with_limits(**LIMITS[kind]), result) == []
     assert (result.lower_bound or 0) - 1e-4 <= optimum <= result.objective + 1e-9 < math.inf

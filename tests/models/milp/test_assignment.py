@@ -14,7 +14,7 @@ from tests.oracles import least_distance
 from tests.samples import EXAMPLE, of_picks, plan_of, random_instance
 
 POLICIES = ["traversal", "return", "midpoint"]
-EXACT = ["corrected", "strengthened"]
+EXACT = ["corrected", "strengthened", "flow"]
 
 
 def optimum(model, solver=highs):

@@ -73,7 +73,7 @@ def assert_variables_describe(result, instance, model):
     for (j, p, k), y in getattr(model, "y", {}).items():
         if y.value > 0.5:
             assert by_order[j].picker == p
-            assert by_order[j].end == pytest.approx(model.completion[p, k].value)
+            assert by_order[j].end == pytest.approx(pyo.value(model.completion[p, k]))
     for (b, t), start in getattr(model, "start", {}).items():
         if start.value > 0.5:
             assert t - 1e-9 <= by_order[model.members[b][0]].start / model.step < t + 1

@@ -55,7 +55,7 @@ def test_the_printed_model_is_shown_wrong_where_it_is():
         "shallow": "the model is infeasible, although the problem is not",
     }
     assert {row.status for row in study.rows if row.routing == "optimal"} == {"skipped"}
-    assert "no block for optimal" in str(study)
+    assert "no model for optimal" in str(study)
 
 
 @pytest.mark.parametrize("objective", ["minmax", "tardiness"])
