@@ -17,13 +17,12 @@ from heuristics.distance.routes_first.flow import (
     unserved_load,
 )
 from heuristics.local_search.random_numbers import Stream, below, tolerance, uniform
-from obp_core.jit.decorators import Flags, Floats, Ints, Words, inline, inner, kernel
+from obp_core.jit.decorators import Flags, Floats, Words, inline, inner, kernel
 from obp_core.jit.intrinsics import (
     count_bits,
     drop_lowest_bit,
     halted,
     highest_bit,
-    lowest_bit,
 )
 from obp_core.routing.lengths import tour_length
 from obp_core.routing.picks import join
