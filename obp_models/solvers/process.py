@@ -18,7 +18,7 @@ from importlib.util import find_spec
 from obp_core.runs.imports import IMPORT_LOCK
 from obp_core.runs.processes import Child
 from obp_core.runs.run import Run
-from obp_models.solvers.choice import BUILT_IN, FAMILIES, Solver
+from obp_models.solvers.choice import BUILT_IN, Solver
 from obp_models.solvers.matrix import Job, Matrix, Outcome, Values
 
 logger = logging.getLogger("obp")
@@ -33,9 +33,7 @@ def check_solver(solver: str | Solver) -> Solver:
     """
     solver = solver if isinstance(solver, Solver) else Solver(str(solver))
     package = solver.family.package
-    if solver.name not in BUILT_IN and not (
-        solver.name in FAMILIES and package and find_spec(package)
-    ):
+    if solver.name not in BUILT_IN and not (package and find_spec(package)):
         with IMPORT_LOCK:
             from obp_models.solvers.interfaces import interface_to  # Pyomo is slow to import
 

@@ -24,6 +24,8 @@ def main() -> None:
     parent = Parent()
     os.environ.update(TMPDIR=parent.scratch, TMP=parent.scratch)
     job: Job = parent.receive()
+    if not job.solver.log:  # some interfaces print even so
+        os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
     signal.signal(signal.SIGINT, lambda *_: None)  # it is meant for the solver's own handler
     sent_values, sent_at = None, 0.0
 
