@@ -17,6 +17,7 @@ from obp_core.model.result import Progress, Result
 from obp_core.runs.problem import Plan
 from obp_core.runs.record import Record
 from obp_core.verification.verify import verify
+from obp_models.solvers.choice import Solver
 
 _PACKAGES = ("highspy", "numba", "numpy", "pulp", "pyomo")
 _DISTRIBUTIONS = {"obp": "obp-models"}
@@ -46,7 +47,7 @@ def answer(
         trace=tuple(map(_tidied, trace)) or (Progress(now() - record.started, objective, bound),),
         statistics=dict(record.statistics),
         options=recordable(options),
-        versions=versions(),
+        versions=versions(Solver(str(record.statistics.get("solver"))).family.package),
         left_out=tuple(problem.instance.left_out),
         caveats=tuple(problem.instance.caveats),
     )
@@ -75,8 +76,9 @@ def _plain(value: Any) -> Any:
     return getattr(value, "__name__", f"a {type(value).__name__}")
 
 
-def versions() -> dict[str, str]:
-    used = ["obp", *(name for name in _PACKAGES if name in sys.modules)]
+def versions(solver: str | None = None) -> dict[str, str]:
+    """Those of Python, of obp, of the packages in use here, and of the solver's package."""
+    used = ["obp", *(name for name in _PACKAGES if name in sys.modules), *filter(None, [solver])]
     return {"python": platform.python_version(), **{name: version_of(name) for name in used}}
 
 

@@ -61,7 +61,8 @@ METHODS = (
     _prover("distance", "exact", "exact.distance.methods:exact", "Branch, price and cut"),
     _prover("distance", "column-generation", "exact.distance.column_generation:column_generation",
             "The root bound, and the best plan of its columns"),
-    _prover("distance", "milp", "api.milp_methods:milp", "An assignment model, after Öncan",
+    _prover("distance", "milp", "api.milp_methods:milp",
+            "An assignment model; formulation=strengthened where it applies, else flow",
             warm_start="savings"),
     _construction("distance", "fcfs", "fcfs:fcfs", "First come, first served"),
     _construction("distance", "seed", "seed:seed", "A seed rule and an addition rule"),
@@ -120,7 +121,7 @@ def methods_for(objective: str) -> dict[str, Method]:
     return {method.name: method for method in METHODS if method.objective == objective}
 
 
-def find_method(method: str | MethodFunction, objective: str, routing: str | None = None) -> Method:
+def find_method(method: str | MethodFunction, objective: str) -> Method:
     """The table's entry, or one for a user's own function or its `package.module:function`."""
     if callable(method) or ":" in method:
         name = method if isinstance(method, str) else getattr(method, "__name__", "own")

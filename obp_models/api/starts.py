@@ -43,7 +43,7 @@ def starting_plan(run: Run, start: WarmStart) -> Plan | None:
     problem = run.record.problem
     known = methods_for(problem.objective)
     if callable(start) or (isinstance(start, str) and _names_a_method(start, known)):
-        method = find_method(start, problem.objective, problem.routing)
+        method = find_method(start, problem.objective)
         own = run.aside(problem, _WARM_START_SHARE)
         run_method(method, own, method.warm_start, {})
         return own.best

@@ -12,7 +12,7 @@ from obp_models.milp.linear import LinearModel, linear_form
 from obp_models.milp.specification import Model, ModelSpecification
 from obp_models.solvers.choice import Solver
 from obp_models.solvers.matrix import Outcome, Values
-from obp_models.solvers.process import run_solver
+from obp_models.solvers.process import check_solver, run_solver
 
 
 def optimise(model: Model, run: Run, solver: str | Solver, start: Plan | None) -> Outcome:
@@ -50,7 +50,8 @@ def solve_linear(
     on_change: Callable[[Outcome], None] = lambda outcome: None,
 ) -> Outcome:
     """Run the solver, and note its figures. A start counts only if the model's rows allow it."""
-    matrix = linear.matrix
+    matrix, solver = linear.matrix, check_solver(solver)
+    run.statistics["solver"] = solver.name
     run.statistics.update(
         variables=len(matrix.cost), rows=len(matrix.row_lower), nonzeros=len(matrix.rows)
     )

@@ -40,7 +40,7 @@ class Planner:
     ) -> None:
         if selection not in SELECTIONS:
             raise unknown("selection rule", selection, SELECTIONS)
-        self.method = find_method(method, "online", routing)
+        self.method = find_method(method, "online")
         self.function = self.method.load()
         self.params = bind(self.method.name, self.function, params or {})
         self.iterations = 0

@@ -68,7 +68,7 @@ def simulate(
     site = replace(instance, orders=orders, timing=timing.over(instance.timing))
     problem = Backlog(site, routing, objective, [0.0] * min(pickers, len(orders)))
     run = new_run(problem, time_limit, seed=seed, threads=1)
-    chosen = find_method(method, "online", problem.routing)
+    chosen = find_method(method, "online")
     rules: dict[str, Any] = {"objective": objective, "pickers": pickers, "max_wait": max_wait}
     policy: dict[str, Any] = {
         "params": bind(chosen.name, chosen.load(), params or {}),

@@ -43,7 +43,7 @@ FAMILIES = {
         classic={"rel_gap": "limits/gap", "abs_gap": "limits/absgap"},
     ),
     "gurobi": Family(
-        ("gurobi_direct", "gurobi"),
+        ("gurobi_persistent", "gurobi"),  # gurobi_direct takes a second longer to import
         package="gurobipy",
         install="gurobipy",
         spelling={"seed": "Seed", "nodes": "NodeLimit"},

@@ -163,7 +163,7 @@ def compare(
     iterations = None if iterations is None else whole("iterations", iterations)
     bound_seconds = non_negative("the bound's time limit", bound_time_limit)
     target_gap = non_negative("the target gap", target_gap)
-    packed, sources = pack_methods(methods, params or {}, objective, routings)
+    packed, sources = pack_methods(methods, params or {}, objective)
     reading = settings.reading(setting, read_options)
     root = None if reference is None else Path(os.path.abspath(reference)).parent
     samples = gather(instances, reading, root, objective, on_progress)

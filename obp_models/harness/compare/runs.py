@@ -59,7 +59,7 @@ class MethodRun(Job):
 
     def warm_up(self) -> None:
         objective, routing = self.setting["objective"], self.setting["routing"]
-        method = find_method(self.method.open()[0], objective, routing)
+        method = find_method(self.method.open()[0], objective)
         method.load()
         warm_up(objective, routing, with_solvers=method.proves)
         if method in METHODS:  # a user's function is called for its runs alone

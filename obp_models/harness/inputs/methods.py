@@ -1,7 +1,7 @@
 """The methods of a comparison, checked before anything runs and packed for the workers."""
 
 import functools
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from obp_core.model.errors import InputError, located, unknown
@@ -18,7 +18,6 @@ def pack_methods(
     methods: Methods,
     params: Mapping[str, Mapping[str, Any]],
     objective: str,
-    routings: Sequence[str],
 ) -> tuple[dict[str, Payload], Sources]:
     """Pack each method with its parameters. Gives them by label, and the user's modules."""
     labelled = _labelled(methods)
@@ -26,8 +25,7 @@ def pack_methods(
         raise unknown("method in the parameters", label, labelled)
     payloads, sources = {}, dict[str, bytes]()
     for label, method in labelled.items():
-        for routing in routings:
-            row = find_method(method, objective, routing)
+        row = find_method(method, objective)
         is_users = callable(method) or ":" in method
         given = params.get(label, {})
         bound = bind(label, row.load(), given) if is_users or given else {}

@@ -22,14 +22,14 @@ _ESCAPED = {
 # pdfLaTeX stops at a character that it has no font for. This prints its number instead.
 _ANY_CHARACTER = (
     r"\providecommand\obpchar[2]{\ifdefined\Umathchar#1\else"
-    r"\ifcsname u8:\detokenize{#1}\endcsname#1\else(U+#2)\fi\fi}"
+    r"\ifcsname u8:\detokenize{#1}\endcsname#1\else(U+#2)\allowbreak\fi\fi}"
 )
 _ONLY_IN_T1 = "ÐðÞþĐđŊŋ«»‹›‚„˛"  # noqa: RUF001
 _OGONEK = "\u0328"
 
-_PAGE = 345.0  # the text width of the class article, in points
+_PAGE = 380.0  # points; a little more than the text width of the class article
 _LETTER = {"normalsize": 5.0, "small": 4.6, "footnotesize": 4.3, "scriptsize": 4.0, "tiny": 3.4}
-_GAP = 2.0
+_LEAST_GAP, _USUAL_GAP = 2.5, 6.0  # on each side of a column
 _WIDEST = 30  # letters; longer text is wrapped
 
 
@@ -37,8 +37,10 @@ def longtable(caption: str, rows: Sequence[Sequence[str]], is_numeric: Sequence[
     """The table, in the largest type that fits. The first row is the header."""
     letters = [max(map(_printed_length, column)) for column in zip(*rows, strict=True)]
     shown = [min(count, _WIDEST) for count in letters]
-    room = (_PAGE - 2 * _GAP * len(letters)) / sum(shown)
+    room = (_PAGE - 2 * _LEAST_GAP * len(letters)) / sum(shown)
     size = next((size for size, width in _LETTER.items() if width <= room), "tiny")
+    spare = (room - _LETTER[size]) * sum(shown) / (2 * len(letters))
+    gap = min(_LEAST_GAP + max(spare, 0.0), _USUAL_GAP)
     wrapped = rf"p{{{_WIDEST * _LETTER[size]:.0f}pt}}"
     columns = (
         "r" if is_number else wrapped if count > _WIDEST else "l"
@@ -47,7 +49,7 @@ def longtable(caption: str, rows: Sequence[Sequence[str]], is_numeric: Sequence[
     header, *body = (" & ".join(map(_cell, row)) + r" \\" for row in rows)
     head = [r"\toprule", header, r"\midrule"]
     lines = [
-        rf"\begingroup\{size}\setlength\tabcolsep{{{_GAP:g}pt}}",
+        rf"\begingroup\{size}\setlength\tabcolsep{{{gap:.1f}pt}}",
         # A table that is still too wide reaches into both margins.
         r"\setlength\LTleft{0pt plus 1fill minus 1fill}\setlength\LTright{\LTleft}",
         rf"\begin{{longtable}}{{{''.join(columns)}}}",

@@ -16,6 +16,7 @@ from obp_core.formats.documents import save
 from obp_core.formats.files import FilePath
 from obp_core.model.checks import whole
 from obp_core.model.errors import unknown
+from obp_models.api.answer import version_of
 from obp_models.api.messages import each_message_once
 from obp_models.api.methods import methods_for
 from obp_models.harness.execution.campaign import Campaign, StageProgress, Workers
@@ -232,9 +233,7 @@ def study(
         whole("the seed", seed, least=0),
     )
     routings, start = settings.routings_of(routing), warm_start or _usual_start(objective)
-    starters, sources = (
-        ({}, {}) if start == "none" else pack_methods([start], {}, objective, routings)
-    )
+    starters, sources = ({}, {}) if start == "none" else pack_methods([start], {}, objective)
     samples = gather(instances, settings.reading(setting, read_options), objective=objective)
     setting = settings.checked(samples, setting)
     listed = {
@@ -242,6 +241,7 @@ def study(
         "instances": len(samples),
         "routing": routings,
         "solvers": [solver.name for solver in design.solvers],
+        **{name: version_of(name) for s in design.solvers if (name := s.family.package)},
         "solver options": dict(solver_options or {}),
         "warm start": list(starters) or "none",
         "time limit": f"{design.seconds:g} s",

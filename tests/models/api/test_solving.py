@@ -79,13 +79,13 @@ def test_warm_starts_of_every_kind(tmp_path):
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"method": "milp", "routing": "optimal"}, "these methods support it: auto, .*savings"),
+        ({"method": "milp", "routing": "optimal", "formulation": "corrected"}, "flow takes every"),
         ({"method": "savngs"}, "did you mean savings"),
         ({"routing": "zigzag"}, "unknown routing policy"),
         ({"time_limit": -1}, "time limit must be positive"),
         ({"time_limit": float("nan")}, "time limit must be finite"),
         ({"threads": 0}, "threads must be a whole number"),
-        ({"method": "milp", "solver": "cplex"}, "unknown solver"),
+        ({"method": "milp", "solver": "simplex"}, "unknown solver"),
         ({"method": "milp", "warm_start": "savngs"}, "unknown warm start"),
         ({"method": "milp", "warm_start": [[0, 1, 2]]}, "warm start: batch 0 exceeds"),
         ({"method": "fcfs", "warm_start": "savings"}, "takes no warm start"),

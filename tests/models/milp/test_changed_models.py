@@ -219,10 +219,11 @@ def test_a_relaxed_model_is_called_so():
         obp.solve_model(model)
 
 
-def test_a_clone_is_a_model_of_its_own():
-    model = obp.build_model(random_instance(4, size=5))
+@pytest.mark.parametrize("formulation", ["strengthened", "flow"])
+def test_a_clone_is_a_model_of_its_own(formulation):
+    model = obp.build_model(random_instance(4, size=5), formulation=formulation)
     clone = model.clone()
     clone.singles = pyo.Constraint(expr=sum(clone.x[j, j] for j in clone.orders) == 5)
-    alone, free = obp.solve_model(clone), obp.solve_model(model)
+    alone, free = obp.solve_model(clone, warm_start="fcfs"), obp.solve_model(model)
     assert alone.status == free.status == "optimal"
     assert len(free.solution.batches) < len(alone.solution.batches) == 5

@@ -1,7 +1,9 @@
 """Every solver behind one interface. Those that are not installed are skipped, except SCIP."""
 
 import _thread
+import json
 import shutil
+import subprocess
 import sys
 from importlib.util import find_spec
 
@@ -103,6 +105,7 @@ def test_ctrl_c_keeps_what_scip_has_found(capfd):
     result = obp.solve(HARD, solver="scip", on_progress=interrupt_once_it_has_a_plan, **options)
     assert result.statistics["interrupted"] and result.statistics["model_bound"] > 0
     assert result.objective <= result.statistics["model_objective"] + 1e-6
+    assert "pyscipopt" in result.versions
 
 
 @pytest.mark.parametrize("solver", [GUROBI, CPLEX])
@@ -125,3 +128,26 @@ def test_a_missing_solver_is_named_with_the_command_that_installs_it(monkeypatch
     )
     with pytest.raises(obp.InputError, match=r'python -m pip install "obp-models\[scip\]"'):
         interfaces.interface_to(Solver("scip"))
+
+
+def test_the_command_passes_options_on_and_keeps_the_log_off_stdout():
+    arguments = ["solve", EXAMPLE, "--method", "milp", "--solver", "scip", "--solver-log", "--json"]
+    arguments += ["--formulation", "set-partitioning", "--solver-option", "limits/solutions=1"]
+    command = [sys.executable, "-m", "obp_models", *arguments, "--time-limit", "60"]
+    done = subprocess.run(command, capture_output=True, text=True, check=True)
+    assert json.loads(done.stdout)["options"]["solver_options"] == {"limits/solutions": "1"}
+    assert "solution limit reached" in done.stderr
+
+
+def test_a_study_gives_each_solver_its_own_options():
+    options = {"highs.mip_max_nodes": 0, "scip.limits/gap": 0}
+    found = obp.study(
+        SMALL,
+        formulations="strengthened",
+        solvers="highs,scip",
+        solver_options=options,
+        warm_start="none",
+        time_limit=60,
+        workers=1,
+    )
+    assert [(row.solver, row.finished) for row in found.rows] == [("highs", False), ("scip", True)]

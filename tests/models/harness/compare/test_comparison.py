@@ -235,7 +235,6 @@ def test_someone_elses_results_are_not_overwritten(tmp_path):
         ({"methods": "fcfs,fcfs"}, "two methods are called fcfs"),
         ({"methods": " , "}, "at least one method"),
         ({"methods": "no_such_module:go"}, "cannot load"),
-        ({"methods": "milp", "routing": "return,optimal"}, "no model for optimal"),
         ({"params": {"ils": {}}}, "unknown method in the parameters"),
         ({"params": {"fcfs": {"depth": 1}}}, "depth"),
         ({"seeds": 0}, "--seeds"),

@@ -110,7 +110,7 @@ def test_a_faulty_reference_is_refused_by_line(tmp_path, text, message):
 
 
 def fingerprint(method, **params):
-    return pack_methods({"m": method}, {"m": params}, "distance", ["return"])[0]["m"].fingerprint
+    return pack_methods({"m": method}, {"m": params}, "distance")[0]["m"].fingerprint
 
 
 def test_the_fingerprint_follows_every_module_of_the_users(tmp_path, monkeypatch):
@@ -121,7 +121,7 @@ def test_the_fingerprint_follows_every_module_of_the_users(tmp_path, monkeypatch
     for name, text in files.items():
         (tmp_path / name).write_text(text)
     monkeypatch.syspath_prepend(tmp_path)
-    assert pack_methods("my_rules.main:go", {}, "distance", ["return"])[1].keys() == files.keys()
+    assert pack_methods("my_rules.main:go", {}, "distance")[1].keys() == files.keys()
     methods = ("my_rules.main:go", sys.modules["my_rules.main"].go)
     before = list(map(fingerprint, methods))
     assert before == list(map(fingerprint, methods))
