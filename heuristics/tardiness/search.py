@@ -69,9 +69,22 @@ def search(problem: TardinessProblem, run: Run) -> None:
     run.offer(run.best or esd(problem, run))
     if problem.size <= _LARGEST_FOR_VND:
         vnd(problem, run.phase())
-    if problem.size == 1 or run.done or (plan := run.best) is None:
+    anneal(problem, run, np.arange(problem.size))
+
+
+def anneal(problem: TardinessProblem, run: Run, movable: Ints) -> None:
+    """Anneal the run's best plan until the run is done.
+
+    Args:
+        problem: The problem.
+        run: It must have a plan.
+        movable: The orders that may move. The others must fill batches of their own at the
+            beginning of the plan, which then stay as they are.
+    """
+    if len(movable) < 2 or run.done or (plan := run.best) is None:
         return
-    annealers = [_new_annealer(problem, run) for _ in range(run.threads)]
+    by_due = movable[np.argsort(problem.due[movable], kind="stable")]
+    annealers = [_new_annealer(problem, run, by_due) for _ in range(run.threads)]
     shown = new_schedule(problem, plan)
     tour, hot = float(problem.durations(plan).mean()), _HOT
 
@@ -81,7 +94,8 @@ def search(problem: TardinessProblem, run: Run) -> None:
         for annealer in annealers:
             restore(annealer.schedule, best)
         # A minute lost early on delays all of a picker's late orders.
-        hot = _HOT * (1 + 0.3 * annealer.schedule.late_so_far[annealer.schedule.last].mean())
+        late = annealer.schedule.late_so_far[annealer.schedule.last].mean()
+        hot = _HOT * (1 + 0.3 * late * len(movable) / problem.size)
 
     def tasks(step: Round, _: Parallel) -> list[Callable[[], float]]:
         arguments = run.objective, tour * step.temperature(hot, _COLD), step.sweeps, run.halt
@@ -94,10 +108,9 @@ def search(problem: TardinessProblem, run: Run) -> None:
     cool(run, _LENGTHS, restart, tasks, plan_found)
 
 
-def _new_annealer(problem: TardinessProblem, run: Run) -> Annealer:
+def _new_annealer(problem: TardinessProblem, run: Run, by_due: Ints) -> Annealer:
     schedule = new_schedule(problem, run.best or [])
     prices = 10 * problem.single_durations.mean() / problem.room
-    by_due = np.argsort(problem.due, kind="stable")
     return Annealer(schedule, by_due, prices, new_snapshot(schedule), new_stream(run.rng))
 
 

@@ -1,7 +1,6 @@
 """The methods that build a model and hand it to a solver."""
 
 import logging
-from itertools import islice
 from typing import Literal
 
 from obp_core.model.errors import InputError, NoPlanError
@@ -61,7 +60,7 @@ def milp_time_indexed(
     On finer grids, duals from column generation keep the model small.
     """
     with IMPORT_LOCK:
-        from obp_models.exact.tardiness.column_generation import refinements  # slow to import
+        from obp_models.exact.tardiness.column_generation import order_prizes  # slow to import
 
     check_solver(solver)
     run.prove(simple_bound(problem))
@@ -71,10 +70,10 @@ def milp_time_indexed(
         _build_and_solve(specification, run, solver, run.best)
         if specification.step <= problem.duration_step or run.best is None or run.done:
             return
-        aside = run.aside(problem, 0.5)
-        aside.offer(run.best)
-        for lp in islice(refinements(problem, aside), 0 if duals is not None else 4):
-            duals = lp.prizes
+        if duals is None:
+            aside = run.aside(problem, 0.5)
+            aside.offer(run.best)
+            duals = order_prizes(problem, aside)
         finer = (
             specification.step / 4
             if specification.step > 8 * problem.duration_step

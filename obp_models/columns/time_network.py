@@ -1,7 +1,7 @@
-"""Every feasible batch at every start on a grid, with the orders' duals as prizes.
+"""The network of the time-indexed model: every feasible batch at every start on a grid.
 
-With prizes in place of the rule that each order is picked once, a picker's best day is a shortest
-path through time. That gives a bound, and shows which starts no good plan can have.
+With prizes in place of the rule that each order is picked once, a picker's best shift is a
+shortest path through time. That gives a bound, and shows which starts no good plan can have.
 """
 
 import numpy as np
@@ -12,6 +12,16 @@ from obp_core.runs.timed import TardinessProblem
 
 
 class Network:
+    """Batches and their starts on a time grid, with durations rounded down to whole slots.
+
+    Args:
+        problem: The problem.
+        batches: All feasible batches.
+        step: The length of a slot.
+        ceiling: Only plans with at most this tardiness matter.
+        last_start: The grid reaches at least to this time.
+    """
+
     def __init__(
         self,
         problem: TardinessProblem,
@@ -20,7 +30,6 @@ class Network:
         ceiling: float = np.inf,
         last_start: float = 0.0,
     ) -> None:
-        """Only plans with a tardiness up to `ceiling` matter. `last_start` extends the grid."""
         self.problem, self.step, self.ceiling = problem, step, ceiling
         self.durations = problem.durations(batches)
         self.lengths: Ints = (self.durations / step + 1e-10).astype(np.int64)
@@ -32,11 +41,18 @@ class Network:
         self.price(np.zeros(problem.size))
 
     def costs(self, slot: int) -> Floats:
-        """Each batch's tardiness if it starts then."""
+        """The tardiness of each batch if it starts in this slot."""
         return np.asarray(np.maximum(slot * self.step - self._slack, 0).sum(axis=0))
 
     def price(self, prizes: Floats) -> None:
-        """Compute `onward`: per slot, the least that a picker who is free then can still cost."""
+        """Set the orders' prizes, and find the shortest paths under them.
+
+        Afterwards, `onward` holds for each slot the least tardiness less prizes that a picker who
+        is free then can still collect.
+
+        Args:
+            prizes: One per order.
+        """
         if self.lengths.min() == 0:  # a path could collect a prize for ever
             prizes = np.zeros_like(prizes)
         self.prizes, self.batch_prizes = prizes, np.append(prizes, 0)[self.members].sum(axis=0)
@@ -46,11 +62,19 @@ class Network:
 
     @property
     def bound(self) -> float:
+        """The Lagrangian bound on the total tardiness under the present prizes."""
         total = self.prizes.sum() + self.problem.pickers * self.onward[0]
         return self.problem.without_noise(float(total))
 
     def starts(self, most: int) -> list[tuple[int, int, float]] | None:
-        """Batch, slot and cost of the starts that a plan within the ceiling can have, if few."""
+        """List the starts that a plan within the ceiling can have.
+
+        Args:
+            most: The most starts that are wanted.
+
+        Returns:
+            The batch, slot and tardiness of each start, or None if there are too many.
+        """
         others = self.prizes.sum() + (self.problem.pickers - 1) * self.onward[0]
         allowed = self.ceiling * (1 + 1e-9) + 1e-6 - others
         reached = np.append(0.0, np.full(self.slots, np.inf))

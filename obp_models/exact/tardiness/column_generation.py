@@ -1,176 +1,200 @@
-"""Column generation on the time-indexed model. A column is a batch and the slot in which it ends.
-
-Durations are rounded down to whole slots, so every plan has a counterpart that is no later.
-Pickers flow through the slots, and the dual of that flow is what a free picker is worth.
-"""
-
-from collections.abc import Iterator
+"""Column generation and cutting planes on the time-indexed LP. Its duals price the network."""
 
 import numpy as np
 
-from obp_core.jit.decorators import Floats, Ints, Words
+from obp_core.jit.decorators import Floats
 from obp_core.runs.problem import Plan
 from obp_core.runs.run import Run
 from obp_core.runs.timed import TardinessProblem
-from obp_models.columns.master import Basis, HighsMaster
-from obp_models.columns.pricer import Pricer
-from obp_models.columns.prices import Duals
-from obp_models.columns.pricing import PricingLimits
-from obp_models.columns.sets import batches_of, sets_of, unpack_sets
-from obp_models.exact.tree.cuts import batch_count_row
-from obp_models.solvers.matrix import Matrix
+from obp_models.columns.sets import sets_of
+from obp_models.exact.tardiness.grid import Batches, Grid, TimePrices, cheapest_starts, in_chunks
+from obp_models.exact.tardiness.master import MasterSolution, TimeMaster
+from obp_models.exact.tardiness.network import ReducedNetwork, network_of
+from obp_models.exact.tardiness.pricing import TimePricer, first_of_each
+from obp_models.exact.tree.cuts import subset_row_cuts
 
-_FIRST_SLOTS_PER_TOUR, _MOST_SLOTS = 12, 2_600
-_POOL = 2_000
-_TOLERANCE = 1e-7
-_NUDGE = 1e-10
-"""Keeps a duration of exactly k slots from being rounded down to k − 1."""
+_POOL, _NEW_IN_POOL = 1_500, 500
+_MOST_CELLS, _MOST_ARCS, _MOST_STARTS = 700, 500_000, 50_000_000
+_ACCURACY = 0.02
+"""The LP is solved to within about this share of the gap."""
+_CORNERS_PER_SEARCH, _STARTS_PER_CORNER = 48, 12
+_LEAST_GAIN_OF_GRID, _LEAST_GAIN_OF_CUTS = 0.15, 0.01
+"""The shares of the gap that a step must close for another of its kind to follow."""
+_PATIENCE = 100
+_TOLERANCE = 1e-6
 
 
 class TimeIndexedLp:
-    """After the last slot, orders are done for free but for their lateness then."""
+    """The LP with its column pool, on a grid that can be refined.
 
-    def __init__(self, problem: TardinessProblem, horizon: float, slots: int, known: Words) -> None:
-        self.problem, self.slots, self.step = problem, slots, horizon / slots
-        self.lateness = np.maximum(self.step * np.arange(slots + 1)[:, None] - problem.due, 0)
-        self.bound = 0.0
-        self._remember(known)
-        self.prizes = np.zeros(problem.size)
-        """The orders' duals at the best bound."""
-        self._pricer, self._master = Pricer(problem), HighsMaster()
-        self._no_rows = batch_count_row(problem).take(slice(0))
-        self._sets, self._ends = known[:0], np.empty(0, np.int64)
-        self._master.load(self._frame())
+    Its duals are only a proposal. The bounds come from `network`, which holds for any duals.
 
-    def solve(self, run: Run) -> Iterator[float]:
-        """Yields every better bound, until the LP is solved closely enough or the run ends."""
-        size, carts, sweeps = self.problem.size, self.problem.fewest_batches(), 0
-        previous, stalled = np.inf, 0
+    Args:
+        problem: The problem.
+        run: It must have a plan that takes some time.
+
+    Attributes:
+        solution: The restricted master's latest solution, once `solve` has found one.
+    """
+
+    def __init__(self, problem: TardinessProblem, run: Run) -> None:
+        self.problem, self._run = problem, run
+        plan: Plan = run.best or []
+        self._master = TimeMaster(problem, Grid.around(problem, plan))
+        self._pricer = TimePricer(problem, run)
+        singles = ([order] for order in range(problem.size))
+        self._pool = Batches.of(problem, sets_of([*plan, *singles], problem.size))
+        self.solution: MasterSolution
+
+    @property
+    def grid(self) -> Grid:
+        """The present grid."""
+        return self._master.grid
+
+    def solve(self) -> bool:
+        """Generate columns until few would gain much. The result is False if the run ends first."""
+        run, previous, stalled = self._run, np.inf, 0
         while not run.done and (solution := self._master.solve(run.remaining)) is not None:
-            # Solving closer than this would not show in the gap.
-            enough = 0.01 * max(run.objective - solution.objective, 0) + _TOLERANCE
-            if solution.objective - self.bound < enough:
-                return
-            prizes = np.clip(solution.duals[:size], 0, self.lateness[-1])
-            worth = np.maximum.accumulate(np.maximum(-solution.duals[size:], 0)[::-1])[::-1]
-            sets, ends, gain = self._from_pool(prizes, worth)
-            if gain * carts < 3 * enough:
-                sweeps += 1
-                least = self._price(prizes, worth, range(sweeps % 5, self.slots + 1, 5), run)
-                if least is not None and (-least.min() * carts < 10 * enough or sweeps % 8 == 0):
-                    least = self._price(prizes, worth, range(self.slots + 1), run)
-                    if least is not None and self._raise_bound(prizes, worth, least):
-                        yield self.bound
-                sets, ends, gain = self._from_pool(prizes, worth)
+            self.solution, prices = solution, solution.prices
             stalled = stalled + 1 if solution.objective >= previous else 0
+            if stalled > _PATIENCE:  # in huge units, rounding can offer a column again
+                return True
             previous = solution.objective
-            if not len(ends) or stalled > 200:  # in huge units, rounding can offer a column again
-                return
-            self._add(sets, ends)
+            if not self._add_from_pool(prices, self._enough):
+                self._search(prices)
+                if not self._add_from_pool(prices, self._enough):
+                    return not run.done
+        return False
 
-    def _remember(self, sets: Words) -> None:
-        """The newest batches form a pool, which is tried at every slot before any search."""
-        self.pool = sets[np.sort(np.unique(sets, axis=0, return_index=True)[1])][-_POOL:]
-        self._pool_lengths = self._lengths(self.pool)
-        self._members = unpack_sets(self.pool, self.problem.size).astype(float)
+    def tighten(self) -> bool:
+        """Solve the LP on finer grids, and then with cuts, for as long as each step pays.
 
-    def _lengths(self, sets: Words) -> Ints:
-        """In slots."""
-        durations = self.problem.durations(batches_of(sets, self.problem.size))
-        return (durations / self.step + _NUDGE).astype(np.int64)
+        Returns:
+            Whether that was done before the run ended.
+        """
+        for step, least in ((self.refine, _LEAST_GAIN_OF_GRID), (self.cut, _LEAST_GAIN_OF_CUTS)):
+            before = -np.inf
+            while self.solution.objective - before > least * self.gap + _TOLERANCE and step():
+                before = self.solution.objective
+                if not self.solve():
+                    return False
+        return True
 
-    def _price(self, prizes: Floats, worth: Floats, slots: range, run: Run) -> Floats | None:
-        """Pool the best batches that end in these slots. Returns each slot's least reduced cost."""
-        per_length, per_unit, setup = (part / self.step for part in self.problem.pace)
-        found, least = [self.pool], np.full(self.slots + 1, -_TOLERANCE)
-        for end in slots:
-            duals = Duals(prizes - self.lateness[end], np.empty(0))
-            if duals.orders.max() > 0:
-                table = worth[end::-1] - worth[end]
-                limits = PricingLimits(
-                    per_length, per_unit, setup + _NUDGE, end + 1 - _NUDGE, table
-                )
-                priced = self._pricer.best(duals, self._no_rows, limits, run.halt, -_TOLERANCE)
-                found.append(priced.columns.sets[np.argsort(priced.reduced)[:4]])
-                least[end] = priced.reduced.min(initial=-_TOLERANCE)
-                if not priced.is_complete or run.done:
-                    return None
-        self._remember(np.concatenate(found))
-        return least
+    def refine(self) -> bool:
+        """Halve the cells, and say whether that was possible."""
+        if can_refine := self.grid.width > 1 and 2 * self.grid.cells <= _MOST_CELLS:
+            self._master.halve_cells()
+        return can_refine
 
-    def _raise_bound(self, prizes: Floats, worth: Floats, least: Floats) -> bool:
-        """A picker's batches end at least the shortest duration apart."""
-        problem, apart = self.problem, int(self.problem.single_durations.min() / self.step)
-        chain = [0.0] * (apart + 1)
-        for reduced in least.tolist() if apart else ():
-            chain.append(min(chain[-1], chain[-apart] + reduced))
-        loss = max(problem.size * least.min(), problem.pickers * chain[-1] if apart else -np.inf)
-        bound = problem.without_noise(float(prizes.sum() - problem.pickers * worth[0] + loss))
-        if is_better := bound > self.bound:
-            self.bound, self.prizes = bound, prizes
-        return is_better
+    def cut(self) -> bool:
+        """Add subset-row cuts that the solution violates, and say whether there were any."""
+        size, solution = self.problem.size, self.solution
+        cuts = subset_row_cuts(size, solution.support, solution.values, size, 0.05)
+        if len(cuts.sets):
+            self._master.add_cuts(cuts)
+        return len(cuts.sets) > 0
 
-    def _from_pool(self, prizes: Floats, worth: Floats) -> tuple[Words, Ints, float]:
-        """Known batches at the slots where they pay most, and what the best of them gains."""
-        # Row k has, for each end, the worth of a picker k slots before it.
-        waiting = np.lib.stride_tricks.sliding_window_view(
-            np.append(np.full(self.slots + 1, np.inf), worth), self.slots + 1
+    def network(self, below: float) -> ReducedNetwork | None:
+        """List the starts whose reduced cost is below a threshold.
+
+        This is the exact pricing pass, and the best of what it finds goes into the pool.
+
+        Args:
+            below: The threshold. It is lowered where the network would be too large.
+
+        Returns:
+            The network, or None if there are too many batches or the run ends first.
+        """
+        grid, prices = self.grid, self.solution.prices
+        if (batches := self._pricer.all_below(grid, prices, below)) is None:
+            return None
+        most = min(_MOST_ARCS, _MOST_STARTS // grid.width)
+        network = network_of(self.problem, grid, batches, prices, below, most, self._run)
+        if network is not None:
+            self._remember(network.batches, prices)
+        return network
+
+    @property
+    def gap(self) -> float:
+        """By how much the best plan exceeds the LP's value."""
+        return max(self._run.objective - self.solution.objective, 0.0)
+
+    @property
+    def _enough(self) -> float:
+        """What a column must gain to be worth another round."""
+        return _ACCURACY * self.gap / self.problem.fewest_batches() + _TOLERANCE
+
+    def _search(self, prices: TimePrices) -> None:
+        """Look beyond the pool: at some corners, descend from the pool's best batches there."""
+        grid, starts = self.grid, {}
+        if self._pricer.every_batch is None:
+            cells = self._run.rng.permutation(grid.cells)[:_CORNERS_PER_SEARCH]
+            reduced, slots = cheapest_starts(grid, self._pool, prices, np.inf)
+            for cell in cells.tolist():
+                best = np.argsort(reduced[:, cell], kind="stable")[:_STARTS_PER_CORNER]
+                end = slots[best[0], cell] + grid.slots(self._pool.durations[best[:1]])[0]
+                starts[int(min(end, grid.horizon))] = np.repeat(self._pool.sets[best], 2, axis=0)
+        self._remember(self._pricer.promising(grid, prices, starts), prices)
+
+    def _remember(self, found: Batches, prices: TimePrices) -> None:
+        """Put the best of these batches into the pool, in place of the oldest."""
+        reduced = np.zeros(len(found.sets))
+        for first, chunk in in_chunks(found):
+            by_cell, _ = cheapest_starts(self.grid, chunk, prices, 0.0)
+            reduced[first : first + len(by_cell)] = by_cell.min(axis=1)
+        best = np.argsort(reduced, kind="stable")[:_NEW_IN_POOL]
+        used = Batches.of(self.problem, self.solution.support)
+        pool = found.take(best[reduced[best] < 0]).plus(used).plus(self._pool)
+        self._pool = pool.take(first_of_each(pool.sets)[:_POOL])
+
+    def _add_from_pool(self, prices: TimePrices, enough: float) -> bool:
+        """Add the best start of each cell and of the best batches, if one gains enough."""
+        reduced, starts = cheapest_starts(self.grid, self._pool, prices, -enough / 10)
+        if reduced.min() > -enough:
+            return False
+        cells = reduced.argmin(axis=1)
+        best = np.argsort(reduced[np.arange(len(cells)), cells], kind="stable")[
+            : 2 * self.problem.size
+        ]
+        pairs = (
+            np.append(best, reduced.argmin(axis=0)),
+            np.append(cells[best], range(reduced.shape[1])),
         )
-        reduced = self._members @ (self.lateness - prizes).T
-        reduced += waiting[np.maximum(self.slots + 1 - self._pool_lengths, 0)]
-        reduced -= worth
-        ends = reduced.argmin(axis=1)
-        best = np.argsort(reduced[np.arange(len(ends)), ends])[: 2 * self.problem.size]
-        batches = np.append(best, reduced.argmin(axis=0))
-        ends = np.append(ends[best], np.arange(self.slots + 1))
-        pays = reduced[batches, ends] < -10 * _TOLERANCE
-        return self.pool[batches[pays]], ends[pays], -float(reduced.min())
-
-    def _add(self, sets: Words, ends: Ints) -> None:
-        fixed = self.problem.size + self.slots + 1
-        if len(self._ends) > 8 * fixed:
-            basis = self._master.basis()
-            keep = basis.columns.copy()
-            keep[:fixed] = keep[-3 * fixed :] = True
-            self._sets, self._ends = self._sets[keep[fixed:]], self._ends[keep[fixed:]]
-            self._master.load(
-                self._frame().beside(self._columns(self._sets, self._ends)),
-                Basis(basis.columns[keep], basis.rows),
-            )
-        self._sets, self._ends = np.concatenate([self._sets, sets]), np.append(self._ends, ends)
-        self._master.extend(self._columns(sets, ends))
-
-    def _columns(self, sets: Words, ends: Ints) -> Matrix:
-        size, lengths = self.problem.size, self._lengths(sets)
-        members = unpack_sets(sets, size)
-        block = np.zeros((len(ends), size + self.slots + 1))
-        block[:, :size] = members
-        block[np.arange(len(ends)), size + np.maximum(ends - lengths, 0)] += 1
-        block[np.arange(len(ends)), size + ends] -= 1
-        return Matrix.of_columns(block, (members * self.lateness[ends]).sum(axis=1))
-
-    def _frame(self) -> Matrix:
-        """The rows, and columns for doing an order after the last slot and for waiting."""
-        size, height = self.problem.size, self.problem.size + self.slots + 1
-        block = np.eye(height)
-        block[np.arange(size, height - 1), np.arange(size + 1, height)] = -1
-        lower = np.concatenate([np.ones(size), [self.problem.pickers], np.zeros(self.slots)])
-        upper = np.append(np.full(size, np.inf), lower[size:])
-        return Matrix.of_columns(
-            block, np.append(self.lateness[-1], np.zeros(self.slots + 1)), lower, upper
-        )
+        chosen = np.unique(np.ravel_multi_index(pairs, reduced.shape))
+        chosen = chosen[reduced.flat[chosen] < 0]
+        self._master.add(self._pool.take(chosen // reduced.shape[1]), starts.flat[chosen])
+        return True
 
 
-def refinements(problem: TardinessProblem, run: Run) -> Iterator[TimeIndexedLp]:
-    """Solves the LP on ever finer grids, and passes its bounds on. The run must have a plan."""
-    plan: Plan = run.best or []
-    horizon = float(problem.ends(plan).max() + problem.durations(plan).max())
-    known = sets_of([*plan, *([order] for order in range(problem.size))], problem.size)
-    slots = min(_FIRST_SLOTS_PER_TOUR * (len(plan) // problem.pickers + 2), _MOST_SLOTS // 4)
-    while slots <= _MOST_SLOTS and not run.done and horizon > 0:
-        lp = TimeIndexedLp(problem, horizon, slots, known)
-        for bound in lp.solve(run):
-            run.prove(bound)
-        run.statistics["step"] = lp.step
-        yield lp
-        known, slots = lp.pool, 2 * slots
+def solved_lp(problem: TardinessProblem, run: Run) -> TimeIndexedLp | None:
+    """Solve the time-indexed LP on its first grid.
+
+    Args:
+        problem: The problem.
+        run: It must have a plan, which sets the horizon.
+
+    Returns:
+        The LP, or None if the run ends first or the plan takes no time.
+    """
+    if run.done or not problem.durations(run.best or []).any():
+        return None
+    lp = TimeIndexedLp(problem, run)
+    return lp if lp.solve() else None
+
+
+def order_prizes(problem: TardinessProblem, run: Run) -> Floats | None:
+    """Find the orders' duals in the LP without cuts, on a grid that is refined twice.
+
+    Args:
+        problem: The problem.
+        run: It must have a plan, which sets the horizon.
+
+    Returns:
+        The latest duals, or None if the run ends before there are any.
+    """
+    if (lp := solved_lp(problem, run)) is None:
+        return None
+    for _ in range(2):
+        if lp.refine():
+            lp.solve()
+    return lp.solution.prices.duals.orders

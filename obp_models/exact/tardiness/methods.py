@@ -1,106 +1,123 @@
 """`auto` and `column-generation` for the total tardiness.
 
-Leaving orders out never adds tardiness. So bounds come from the orders that are due first, which
-is far quicker where the later ones are in no hurry.
+Both solve the time-indexed LP beside the search. `auto` then runs ever wider beam searches over the
+starts of low reduced cost, which give better plans, better bounds and in the end a proof.
 """
 
-from dataclasses import replace
+from collections.abc import Iterator
 from functools import partial
 
-import numpy as np
-
 from heuristics.tardiness.search import search
-from obp_core.jit.decorators import Ints
-from obp_core.runs.problem import Plan
 from obp_core.runs.run import Run
 from obp_core.runs.timed import TardinessProblem
-from obp_models.columns.pricer import feasible_batches
-from obp_models.columns.pricing import PricingLimits
-from obp_models.columns.sets import batches_of
-from obp_models.columns.time_network import Network
-from obp_models.exact.tardiness import sequencing
-from obp_models.exact.tardiness.column_generation import refinements
+from obp_models.exact.tardiness.column_generation import TimeIndexedLp, solved_lp
+from obp_models.exact.tardiness.network import ReducedNetwork
+from obp_models.exact.tardiness.parts import Part, pressing_orders
+from obp_models.exact.tardiness.sequencing import beam_search, widest_beam
 from obp_models.exact.tardiness.simple import total_work_bound
 from obp_models.exact.tree.side_by_side import brief_search, side_by_side
 
-_MOST_ORDERS = 250
-_MOST_BATCHES = 40_000
-_FIRST_STEPS = 2_000_000
+_FIRST_WIDTH, _GROWTH = 500, 4
+_FIRST_REACH = 0.08
+"""The first networks hold the starts whose reduced cost is below this share of the gap."""
+_LOSS_OF_SMALLER = 0.05
+"""The share of the gap that leaving out more orders may take off the LP."""
 
 
 def auto(problem: TardinessProblem, run: Run) -> None:
+    """Find the best plan and bound that the time allows, and prove the plan if possible.
+
+    Args:
+        problem: The problem.
+        run: It gets the plans and the bounds.
+    """
     run.prove(total_work_bound(problem))
     side_by_side(problem, run, partial(search, problem), partial(_prove, problem, True))
 
 
 def column_generation(problem: TardinessProblem, run: Run) -> None:
-    """The search's plan, and the LP's bound on a grid that is refined while time remains."""
+    """Find a plan by the search, and a bound by the time-indexed LP with cuts.
+
+    Args:
+        problem: The problem.
+        run: It gets the plans and the bounds.
+    """
     run.prove(total_work_bound(problem))
     side_by_side(problem, run, partial(search, problem), partial(_prove, problem, False))
 
 
 def prove_root(problem: TardinessProblem, run: Run) -> None:
+    """Prove the LP's bound after a brief search, and return without using up the time.
+
+    Args:
+        problem: The problem.
+        run: It gets the plans and the bounds.
+    """
     run.prove(total_work_bound(problem))
     search(problem, brief_search(problem, run))
     _prove(problem, False, run)
 
 
 def _prove(problem: TardinessProblem, branches: bool, run: Run) -> None:
-    by_due, count = (
-        np.argsort(problem.due, kind="stable"),
-        _pressing_orders(problem, run.best or []),
-    )
-    while not run.done and count < problem.size:
-        _prove_with(problem, np.sort(by_due[:count]), branches, run)
-        if not branches or count == _MOST_ORDERS:
+    """Bound ever larger parts of the problem, each of the orders that are due first."""
+    part: Part | None
+    part, lp = _first_part(problem, run)
+    while part is not None:
+        for _ in _rounds(lp, branches, part.run) if lp is not None else ():
+            part.extend_plan()
+        part.extend_plan()
+        part = part.enlarged()
+        lp = None if part is None else solved_lp(part.problem, part.run)
+
+
+def _first_part(problem: TardinessProblem, run: Run) -> tuple[Part, TimeIndexedLp | None]:
+    """The pressing orders and their LP, without the last ones if those hardly raise the LP."""
+    part = Part(problem, run, pressing_orders(problem, run.best or []))
+    if (lp := solved_lp(part.problem, part.run)) is not None:
+        smaller = Part(problem, run, part.priced_orders(lp.solution.prices))
+        if smaller.problem.size < part.problem.size:
+            other = solved_lp(smaller.problem, smaller.run)
+            acceptable = lp.solution.objective - _LOSS_OF_SMALLER * lp.gap
+            if other is None or other.solution.objective > acceptable:
+                return smaller, other
+    return part, lp
+
+
+def _rounds(lp: TimeIndexedLp, branches: bool, run: Run) -> Iterator[None]:
+    """Take a bound and a plan from the first LP, and better ones from the tightened LP."""
+    for is_tight in (False, True):
+        if run.done or (is_tight and not lp.tighten()):
             return
-        count = min(count + max(count // 4, 3), _MOST_ORDERS)
-    _bound(problem, branches, run)
-
-
-def _pressing_orders(problem: TardinessProblem, plan: Plan) -> int:
-    """How many are due before the plan's last late order is complete, and a few more."""
-    ends = problem.ends(plan)
-    last = max(
-        (end for batch, end in zip(plan, ends, strict=True) if end > problem.due[batch].min()),
-        default=0,
-    )
-    return min(int((problem.due <= last).sum()) + 3, _MOST_ORDERS)
-
-
-def _prove_with(problem: TardinessProblem, orders: Ints, branches: bool, run: Run) -> None:
-    instance = replace(problem.instance, orders=[problem.instance.orders[at] for at in orders])
-    part = TardinessProblem(instance, problem.routing, problem.pickers)
-    number = {order: at for at, order in enumerate(orders.tolist())}
-    own = run.aside(part, is_relaxation=True)
-    own.offer([[number[order] for order in batch if order in number] for batch in run.best or []])
-    own.prove(total_work_bound(part))
-    search(part, own.phase(seconds=own.remaining / 10, iterations=50 * len(orders)))
-    _bound(part, branches, own)
-
-
-def _bound(problem: TardinessProblem, branches: bool, run: Run) -> None:
-    """Raise the bound by the LP, and after each refinement of its grid by the tree too."""
-    batches = _batches(problem, run) if branches else None
-    horizon = problem.last_start(run.objective)
-    if batches is None or horizon == 0:
-        for _ in refinements(problem, run):
-            run.count()
-        return
-    slots = min(max(10**7 // len(batches), 200), 2_000)
-    network = Network(problem, batches, horizon / slots, run.objective)
-    steps = _FIRST_STEPS
-    sequencing.try_all_plans(network, batches, run, steps)
-    for lp in refinements(problem, run):
-        network.price(lp.prizes)
-        run.prove(min(network.bound, run.objective))
-        sequencing.try_all_plans(network, batches, run, steps := 4 * steps)
+        network = lp.network(_FIRST_REACH * lp.gap) or lp.network(0.0)
+        if network is not None:
+            run.statistics["step"] = network.grid.step
+            run.prove(network.bound)
+            if branches:
+                beam_search(lp.problem, network, _FIRST_WIDTH, run)
         run.count()
-    sequencing.try_all_plans(network, batches, run, 2**60)
+        yield
+    if branches and network is not None:
+        yield from _wider_beams(lp, network, run)
 
 
-def _batches(problem: TardinessProblem, run: Run) -> Plan | None:
-    if problem.size > sequencing.MAX_ORDERS:
-        return None
-    columns = feasible_batches(problem, PricingLimits(), _MOST_BATCHES, run.halt)
-    return None if columns is None else batches_of(columns.sets, problem.size)
+def _wider_beams(lp: TimeIndexedLp, network: ReducedNetwork, run: Run) -> Iterator[None]:
+    """Search wider beams in larger networks, until the gap is closed or neither can grow."""
+    width, is_exhaustive, can_grow = _GROWTH * _FIRST_WIDTH, False, True
+    while not run.done:
+        if can_grow and network.reach <= run.record.cutoff and lp.solve():
+            # A threshold that is higher by what the reach lacks would be enough for a proof.
+            enough = 1.02 * (network.below + run.objective - network.reach)
+            below = min(max((4 if is_exhaustive else 2) * network.below, enough / 16), enough)
+            larger = lp.network(below)
+            network, can_grow = larger or network, larger is not None and larger.below == below
+            run.prove(network.bound)
+        began = run.elapsed
+        is_exhaustive = beam_search(lp.problem, network, width, run)
+        affordable = 0.7 * width * run.remaining / max(run.elapsed - began, 1e-3)
+        run.count(width // _FIRST_WIDTH)
+        yield
+        if not (is_exhaustive and can_grow):
+            wider = int(min(_GROWTH * width, widest_beam(lp.problem), affordable))
+            if is_exhaustive or wider <= width:
+                return
+            width = wider

@@ -1,207 +1,347 @@
-"""A depth-first search over plans: which batch does the picker who is free first take next?
+"""A dynamic program over partial plans: which batch does the picker who is free first take next?
 
-The network's shortest paths bound what is left, and a table remembers the partial plans that have
-been seen, so that a worse one of the same orders is cut off.
+A label is a partial plan, and a layer holds the labels with the same number of orders. A label
+is dropped if the network's bound rules it out, or if another one dominates it. Each layer keeps
+only its best labels, so the program is a beam search, and the best label that it has cut off
+bounds all plans that it has missed. docs/exact-tardiness.md has the proof.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from obp_core.jit.decorators import Flags, Floats, Ints, inline, inner, kernel
-from obp_core.jit.intrinsics import halted
-from obp_core.runs.problem import Plan
+from obp_core.jit.decorators import Flags, Floats, Ints, Words, inline, inner, kernel
+from obp_core.jit.intrinsics import count_bits, drop_lowest_bit, greatest, halted, least, lowest_bit
 from obp_core.runs.run import Run
-from obp_models.columns.sets import sets_of
-from obp_models.columns.time_network import Network
-from obp_models.exact.tree.outcomes import EXHAUSTED, FOUND, PAUSED
+from obp_core.runs.timed import TardinessProblem
+from obp_models.columns.sets import batches_of, unpack_sets
+from obp_models.exact.tardiness.grid import NUDGE, tardiness_at
+from obp_models.exact.tardiness.network import ReducedNetwork
 
-MAX_ORDERS = 62
-
-_WAYS = 4
-_STEPS_PER_NODE = 50
-_TABLE_BYTES = 96 * 2**20
+_NONE = -1
+_SPARE = 64
+_MOST_BYTES = 600 * 2**20
 
 
-class Batches(NamedTuple):
-    masks: Ints
+class Options(NamedTuple):
+    """The network's arcs by batch size, cell and rising reduced cost, and what bounds a label."""
+
+    begin: Ints
+    """By size and cell, the position of the first arc."""
+    batch: Ints
+    reduced: Floats
+    sets: Words
+    """By arc."""
     durations: Floats
+    """By batch, like the next two."""
     dues: Floats
-    """Per batch, of its orders, earliest first."""
-    prizes: Floats
+    rewards: Floats
+    worth: Floats
+    step: float
+    width: int
+    cuts: Words
+    penalties: Floats
+    urgent: Ints
+    """Per cell, the orders by falling `urgency`."""
+    urgency: Floats
+    """The least reduced cost of an arc with that order, in this cell or a later one."""
 
 
-class Stack(NamedTuple):
-    """The partial plan at each depth."""
+class Labels(NamedTuple):
+    """A layer of partial plans."""
 
-    done: Ints
+    done: Words
     free: Floats
     """When the pickers are free, earliest first."""
     tardiness: Floats
     prizes: Floats
-    """Of the orders that are left."""
-    options: Ints
-    """The batches without an order that is done."""
-    listed: Ints
-    turn: Ints
-    depth: Ints
+    """The duals of the orders that are left, and of the cuts that they can still be in."""
+    bound: Floats
+    """Infinite once the label is dominated."""
+    parent: Ints
+    batch: Ints
 
 
-class Seen(NamedTuple):
-    done: Ints
-    labels: Floats
-    """The pickers' times and then the tardiness."""
+class Table(NamedTuple):
+    """A hash table from the orders that are done to a list of labels."""
+
+    first: Ints
+    following: Ints
 
 
-def try_all_plans(network: Network, batches: Plan, run: Run, steps: int) -> None:
-    """Prove the best plan or find a better one, within so many steps. A step looks at a batch."""
-    problem, count = network.problem, len(batches)
-    depths, pickers = problem.size + 1, min(problem.pickers, problem.size)
-    masks = sets_of(batches, problem.size)[:, 0].astype(np.int64)
-    dues = np.sort(np.append(problem.due, np.inf)[network.members.T], axis=1)
-    table = Batches(masks, network.durations, np.ascontiguousarray(dues), network.batch_prizes)
-    done, counts, turns = np.zeros((3, depths), np.int64)
-    options = np.empty((depths, count), np.int64)
-    stack = Stack(
-        done,
-        np.zeros((depths, pickers)),
-        np.zeros(depths),
-        np.zeros(depths),
-        options,
-        counts,
-        turns,
-        np.zeros(1, np.int64),
+def beam_search(problem: TardinessProblem, network: ReducedNetwork, width: int, run: Run) -> bool:
+    """Search the network's plans, offer the best, and prove the bound that the search implies.
+
+    Args:
+        problem: The problem.
+        network: The starts that a plan may use.
+        width: The most labels that a layer keeps.
+        run: It must have a plan. If it ends early, nothing is proven.
+
+    Returns:
+        Whether no label had to be cut off, so that a wider beam would show no more.
+    """
+    options, size = _options(problem, network), problem.size
+    ceiling = float(np.nextafter(run.record.cutoff, np.inf))
+    noise = ceiling - problem.without_noise(ceiling)
+    root = _new_labels(problem, 1)
+    root.prizes[0] = network.prices.duals.value(network.prices.cuts)
+    layers, steps, missed = [root], [(root.parent, root.batch)], np.inf
+    room = _new_labels(problem, 2 * width + _SPARE)
+    for count in range(1, size + 1):
+        layer, limit = _next_layer(options, layers, room, size - count, ceiling + noise, width, run)
+        if run.done:
+            return False
+        missed = min(missed, limit) if limit < ceiling + noise else missed
+        layers = [layer, *layers][: len(options.begin)]
+        steps.append((layer.parent.astype(np.int32), layer.batch.astype(np.int32)))
+    if len(layer.bound):
+        label, batches = int(layer.tardiness.argmin()), []
+        while count:
+            parents, taken = steps[count]
+            batches += batches_of(network.batches.sets[taken[label], None], size)
+            label, count = parents[label], count - len(batches[-1])
+        run.offer(batches[::-1])
+    run.prove(min(missed - noise, network.reach, ceiling, run.objective))
+    return missed == np.inf
+
+
+def widest_beam(problem: TardinessProblem) -> int:
+    """The width at which the labels fill the memory that is set aside for them."""
+    label_bytes = sum(field.nbytes for field in _new_labels(problem, 1))
+    return _MOST_BYTES // (8 * problem.size + (problem.most_orders + 5) * label_bytes)
+
+
+def _options(problem: TardinessProblem, network: ReducedNetwork) -> Options:
+    grid, batches, arcs, prices, *_ = network
+    members, cells = unpack_sets(batches.sets, problem.size), grid.cells + 1
+    sizes = members.sum(axis=1)
+    keys = (sizes[arcs.batch] - 1) * cells + arcs.cell
+    ranked = np.lexsort([arcs.reduced, keys])
+    wanted = np.arange(sizes.max(initial=1))[:, None] * cells + np.arange(cells + 1)
+    urgency = np.full((cells + 1, problem.size), np.inf)
+    _least_per_order(arcs.cell, arcs.batch, arcs.reduced, batches.sets, urgency)
+    urgency = np.minimum.accumulate(urgency[::-1])[::-1]
+    urgent = np.argsort(-urgency, axis=1, kind="stable")
+    priced = prices.duals.rows < 0
+    return Options(
+        np.searchsorted(keys[ranked], wanted),
+        arcs.batch[ranked],
+        arcs.reduced[ranked],
+        batches.sets[arcs.batch[ranked]],
+        batches.durations,
+        batches.dues,
+        prices.rewards(batches.sets),
+        prices.worth,
+        grid.step,
+        grid.width,
+        prices.cuts.sets[priced],
+        -prices.duals.rows[priced],
+        urgent,
+        np.take_along_axis(urgency, urgent, axis=1),
     )
-    options[0], counts[0], stack.prizes[0] = (
-        np.argsort(dues[:, 0], kind="stable"),
-        count,
-        network.prizes.sum(),
-    )
-    entries = min(_TABLE_BYTES // (8 * pickers + 16), steps // _STEPS_PER_NODE) + _WAYS
-    seen = Seen(np.zeros(entries, np.int64), np.empty((entries, pickers + 1)))
-    while not run.done:
-        cutoff = run.record.cutoff
-        outcome, steps = _explore(
-            table, network.onward, network.step, stack, seen, cutoff, steps, run.halt
-        )
-        if outcome == FOUND:
-            run.offer(
-                [batches[options[depth, turns[depth] - 1]] for depth in range(stack.depth[0] + 1)]
-            )
-        elif outcome == EXHAUSTED:
-            run.prove(run.objective if run.objective <= cutoff else np.nextafter(cutoff, np.inf))
-        if outcome != FOUND:
-            return
 
 
 @kernel
-def _explore(
-    batches: Batches,
-    onward: Floats,
-    step: float,
-    stack: Stack,
-    seen: Seen,
-    cutoff: float,
-    steps: int,
+def _least_per_order(cells: Ints, batch: Ints, reduced: Floats, sets: Words, into: Floats) -> None:
+    for arc in range(len(cells)):
+        for word in range(sets.shape[1]):
+            bits = sets[batch[arc], word]
+            while bits:
+                order, bits = 64 * word + lowest_bit(bits), drop_lowest_bit(bits)
+                into[cells[arc], order] = least(into[cells[arc], order], reduced[arc])
+
+
+def _new_labels(problem: TardinessProblem, count: int) -> Labels:
+    done = np.zeros((count, (problem.size + 63) // 64), np.uint64)
+    free = np.zeros((count, min(problem.pickers, problem.size)))
+    return Labels(done, free, *np.zeros((3, count)), *np.zeros((2, count), np.int64))
+
+
+def _next_layer(
+    options: Options,
+    layers: list[Labels],
+    room: Labels,
+    left: int,
+    limit: float,
+    width: int,
+    run: Run,
+) -> tuple[Labels, float]:
+    """Extend the latest layers, each by the batches of one size.
+
+    Returns the new layer, and a value that the bound of each label which was cut off reaches.
+    """
+    expected = min(len(room.bound), 8 * max(len(layer.bound) for layer in layers) + _SPARE)
+    table = Table(np.full(2 << expected.bit_length(), _NONE), np.empty(len(room.bound), np.int64))
+    count = 0
+    for layer, begin in zip(layers, options.begin, strict=False):
+        label = 0
+        while label < len(layer.bound) and not run.done:
+            label, count = _extend(
+                options, begin, layer, label, room, count, table, left, limit, run.halt
+            )
+            if label < len(layer.bound):
+                kept, limit = _best(room.bound[:count], width, limit)
+                count = len(kept)
+                for field in room:
+                    field[:count] = field[kept]
+                table.first.fill(_NONE)
+                _enter(room, count, table)
+    kept, limit = _best(room.bound[:count], width, limit)
+    return Labels(*(field[kept] for field in room)), limit  # type: ignore[arg-type]
+
+
+def _best(bounds: Floats, width: int, limit: float) -> tuple[Ints, float]:
+    """The positions of the lowest finite bounds, and the limit lowered to the first other one."""
+    kept = np.flatnonzero(bounds < np.inf)
+    if len(kept) > width:
+        kept = kept[np.argpartition(bounds[kept], width)]
+        kept, limit = np.sort(kept[:width]), min(limit, float(bounds[kept[width]]))
+    return kept, limit
+
+
+@kernel
+def _extend(
+    options: Options,
+    begin: Ints,
+    layer: Labels,
+    first: int,
+    room: Labels,
+    count: int,
+    table: Table,
+    left: int,
+    limit: float,
     halt: Flags,
 ) -> tuple[int, int]:
-    """Go on from where the last call stopped. Returns why it stops, and the steps left."""
-    everything = (1 << (len(stack.done) - 1)) - 1
-    while stack.depth[0] >= 0:
-        depth = stack.depth[0]
-        batch = _next_batch(batches, onward, step, stack, cutoff)
-        if batch < 0:
-            stack.depth[0] -= 1
-            continue
-        _take(batches, stack, depth, batch)
-        if stack.done[depth + 1] == everything:
-            if stack.tardiness[depth + 1] <= cutoff:
-                return FOUND, steps
-        elif _is_new(seen, stack, depth + 1, steps >> 3):
-            _list_options(batches, stack, depth + 1)
-            stack.depth[0], steps = depth + 1, steps - stack.listed[depth] - _STEPS_PER_NODE
-            if steps <= 0 or halted(halt):
-                return PAUSED, steps
-    return EXHAUSTED, steps
+    """Extend labels until `room` is full. Returns the next label, and the count in `room`."""
+    for label in range(first, len(layer.bound)):
+        free, done = layer.free[label], layer.done[label]
+        slack = limit - layer.tardiness[label] - layer.prizes[label]
+        for time in free:
+            slack += options.worth[_slot(options, time)]
+        cell = _slot(options, free[0]) // options.width
+        for arc in range(begin[cell], begin[cell + 1]):
+            if options.reduced[arc] >= slack:
+                break
+            shared = np.uint64(0)
+            for word in range(len(done)):
+                shared |= done[word] & options.sets[arc, word]
+            if shared:
+                continue
+            if count == len(room.bound) or halted(halt):
+                return label, count
+            if _take(options, layer, label, arc, slack, room, count, limit):
+                count += _insert(room, count, table, left)
+    return len(layer.bound), count
 
 
 @inline
-def _onward(onward: Floats, step: float, time: float) -> float:
-    return float(onward[min(int(time / step), len(onward) - 1)])
+def _slot(options: Options, time: float) -> int:
+    return int(min(time / options.step + NUDGE, len(options.worth) - 1))
 
 
 @inline
-def _tardiness(batches: Batches, batch: int, end: float) -> float:
-    total = 0.0
-    for due in batches.dues[batch]:
-        total += max(end - due, 0.0)
-    return total
-
-
-@inline
-def _next_batch(batches: Batches, onward: Floats, step: float, stack: Stack, cutoff: float) -> int:
-    """The next option whose bound is within the cutoff, or −1."""
-    depth = stack.depth[0]
-    free, options = stack.free[depth], stack.options[depth]
-    if int(free[0] / step) >= len(onward) - 1:
-        return -1
-    left = cutoff - stack.tardiness[depth]
-    priced = left - stack.prizes[depth] + 1e-9
-    for time in free[1:]:
-        priced -= _onward(onward, step, time)
-    for turn in range(stack.turn[depth], stack.listed[depth]):
-        batch = options[turn]
-        end = free[0] + batches.durations[batch]
-        cost = _tardiness(batches, batch, end)
-        if cost <= left and cost - batches.prizes[batch] + _onward(onward, step, end) <= priced:
-            stack.turn[depth] = turn + 1
-            return int(batch)
-    return -1
-
-
-@inline
-def _take(batches: Batches, stack: Stack, depth: int, batch: int) -> None:
-    before, after = stack.free[depth], stack.free[depth + 1]
-    end, at = before[0] + batches.durations[batch], 0
+def _take(
+    options: Options,
+    layer: Labels,
+    label: int,
+    arc: int,
+    slack: float,
+    room: Labels,
+    new: int,
+    limit: float,
+) -> bool:
+    """Write the label with the arc's batch added. Returns whether its bound is below the limit."""
+    batch, before, after = options.batch[arc], layer.free[label], room.free[new]
+    end = before[0] + options.durations[batch]
+    late = tardiness_at(options.dues[batch], end)
+    used = options.worth[_slot(options, before[0])] - options.worth[_slot(options, end)]
+    slack -= late + used - options.rewards[batch]
+    if slack <= 0:
+        return False
+    at = 0
     for picker in range(1, len(before)):
         after[picker] = before[picker]
         if before[picker] < end:
             after[picker - 1], at = before[picker], picker
     after[at] = end
-    stack.done[depth + 1] = stack.done[depth] | batches.masks[batch]
-    stack.tardiness[depth + 1] = stack.tardiness[depth] + _tardiness(batches, batch, end)
-    stack.prizes[depth + 1] = stack.prizes[depth] - batches.prizes[batch]
+    for word in range(room.done.shape[1]):
+        room.done[new, word] = layer.done[label, word] | options.sets[arc, word]
+    slack -= _urgency(options, room.done[new], _slot(options, after[0]) // options.width)
+    if slack <= 0:
+        return False
+    forfeited = _forfeited(options, room.done[new], options.sets[arc])
+    room.tardiness[new] = layer.tardiness[label] + late
+    room.prizes[new] = layer.prizes[label] - options.rewards[batch] + forfeited
+    room.bound[new], room.parent[new], room.batch[new] = limit - slack + forfeited, label, batch
+    return bool(room.bound[new] < limit)
 
 
 @inline
-def _list_options(batches: Batches, stack: Stack, depth: int) -> None:
-    count, options, done = 0, stack.options[depth], stack.done[depth]
-    for batch in stack.options[depth - 1, : stack.listed[depth - 1]]:
-        options[count] = batch
-        count += batches.masks[batch] & done == 0
-    stack.listed[depth], stack.turn[depth] = count, 0
+def _urgency(options: Options, done: Words, cell: int) -> float:
+    """A reduced cost that some later batch must have, because it holds an order that is left."""
+    for rank, order in enumerate(options.urgent[cell]):
+        if not (done[order >> 6] >> np.uint64(order & 63)) & np.uint64(1):
+            return float(options.urgency[cell, rank])
+    return 0.0
+
+
+@inline
+def _forfeited(options: Options, done: Words, batch: Words) -> float:
+    """The penalties of the cuts that this batch is not in, and leaves with a single order."""
+    total = 0.0
+    for cut in range(len(options.penalties)):
+        taken = gone = 0
+        for word in range(len(done)):
+            taken += count_bits(options.cuts[cut, word] & batch[word])
+            gone += count_bits(options.cuts[cut, word] & done[word])
+        total += options.penalties[cut] * ((taken == 1) & (gone == 2))
+    return total
+
+
+@inline
+def _bucket(table: Table, done: Words) -> int:
+    mixed = np.uint64(0)
+    for word in done:
+        mixed = (mixed ^ word ^ (word >> np.uint64(29))) * np.uint64(0x9E3779B97F4A7C15)
+    return int(np.int64(((mixed >> np.uint64(32)) * np.uint64(len(table.first))) >> np.uint64(32)))
 
 
 @inner
-def _is_new(seen: Seen, stack: Stack, depth: int, turn: int) -> bool:
-    """False if the same orders have been done no later and with no more tardiness."""
-    done, free, tardiness = stack.done[depth], stack.free[depth], stack.tardiness[depth]
-    mixed = (np.uint64(done) * np.uint64(0x9E3779B97F4A7C15)) >> np.uint64(32)
-    first = int(np.int64((mixed * np.uint64(len(seen.done) - _WAYS)) >> np.uint64(32)))
-    victim = first + turn % _WAYS
-    for entry in range(first, first + _WAYS):
-        if seen.done[entry] == done:
-            label = seen.labels[entry]
-            is_no_worse, is_no_better = label[-1] <= tardiness, label[-1] >= tardiness
-            for picker in range(len(free)):
-                is_no_worse &= label[picker] <= free[picker]
-                is_no_better &= label[picker] >= free[picker]
-            if is_no_worse:
+def _insert(room: Labels, new: int, table: Table, left: int) -> bool:
+    """Enter the label unless one dominates it, and take out those that it dominates."""
+    bucket = _bucket(table, room.done[new])
+    before, other = _NONE, table.first[bucket]
+    while other != _NONE:
+        differs = np.uint64(0)
+        for word in range(room.done.shape[1]):
+            differs |= room.done[new, word] ^ room.done[other, word]
+        if not differs:
+            if _dominates(room, other, new, left):
                 return False
-            victim = entry if is_no_better else victim
-        elif seen.done[entry] == 0:
-            victim = entry
-    seen.done[victim], seen.labels[victim, -1] = done, tardiness
-    for picker in range(len(free)):
-        seen.labels[victim, picker] = free[picker]
+            if _dominates(room, new, other, left):
+                room.bound[other], other = np.inf, table.following[other]
+                if before == _NONE:
+                    table.first[bucket] = other
+                else:
+                    table.following[before] = other
+                continue
+        before, other = other, table.following[other]
+    table.following[new], table.first[bucket] = table.first[bucket], new
     return True
+
+
+@inline
+def _dominates(room: Labels, first: int, second: int, left: int) -> bool:
+    """Whether the first is no worse, even if its delay made every order that is left later."""
+    delay = 0.0
+    for picker in range(room.free.shape[1]):
+        delay = greatest(delay, room.free[first, picker] - room.free[second, picker])
+    return bool(room.tardiness[first] + left * delay <= room.tardiness[second])
+
+
+@kernel
+def _enter(room: Labels, count: int, table: Table) -> None:
+    for label in range(count):
+        bucket = _bucket(table, room.done[label])
+        table.following[label], table.first[bucket] = table.first[bucket], label

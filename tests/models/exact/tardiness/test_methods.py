@@ -1,58 +1,100 @@
 from dataclasses import replace
-from functools import cache
-from itertools import islice
+from itertools import count
 
 import numpy as np
 import pytest
 
 import obp_models as obp
 from obp_models.columns.time_network import Network
-from obp_models.exact.tardiness.column_generation import refinements
-from obp_models.exact.tardiness.sequencing import try_all_plans
+from obp_models.exact.tardiness import methods, parts, pricing
+from obp_models.exact.tardiness.column_generation import solved_lp
 from obp_models.milp.batches import all_batches
-from tests.oracles import least_tardiness
-from tests.samples import of_picks, tight_shift
+from tests.models.exact.tardiness.shifts import (
+    SEEDS,
+    SEVERAL_BLOCKS,
+    poor_start,
+    problem_of,
+    solved,
+)
+from tests.samples import of_picks
 
 
-@cache
-def solved(seed, size=7):
-    instance, options = tight_shift(seed, size)
-    return instance, options, least_tardiness(instance, options["routing"], options["pickers"])
+@pytest.fixture(params=["scanned", "searched"])
+def without_heuristics(request, monkeypatch):
+    """No annealing, and beams that start narrow. The batches are all listed, or searched for."""
+    monkeypatch.setattr(methods, "search", lambda problem, run: None)
+    monkeypatch.setattr(parts, "anneal", lambda problem, run, movable: None)
+    monkeypatch.setattr(methods, "_FIRST_WIDTH", 1)
+    if request.param == "searched":
+        monkeypatch.setattr(pricing, "_MOST_LISTED", 1)
 
 
-def poor_start(problem):
-    run = obp.Run(problem)
-    run.offer([[order] for order in range(problem.size)])
-    return run
-
-
-@pytest.mark.parametrize("seed", range(18))
-def test_every_bound_is_at_most_the_optimum_on_any_grid(seed):
-    instance, options, optimum = solved(seed)
-    problem = obp.make_problem(instance, **options)
+@pytest.mark.parametrize("seed", SEEDS)
+def test_the_simple_bound_and_that_of_the_model_s_network_are_at_most_the_optimum(seed):
+    problem, optimum = problem_of(seed)
     assert 0 < obp.simple_bound(problem) <= optimum
-    levels = list(islice(refinements(problem, poor_start(problem)), 3))
-    assert 0 < max(lp.bound for lp in levels) <= optimum
+    prizes = solved_lp(problem, poor_start(problem)).solution.prices.duals.orders
     for step in (0.05, 0.7, 2.5, 40):
         network = Network(problem, all_batches(problem, "", ""), step)
-        network.price(levels[-1].prizes)
+        network.price(prizes)
         assert network.bound <= optimum
 
 
-@pytest.mark.parametrize("seed", range(18))
-def test_the_tree_equals_brute_force_under_any_prizes(seed):
+@pytest.mark.parametrize("seed", SEEDS)
+def test_the_prover_alone_equals_brute_force(seed, without_heuristics):
+    problem, optimum = problem_of(seed)
+    methods.auto(problem, run := poor_start(problem))
+    assert run.record.is_closed and run.objective == pytest.approx(optimum)
+    assert run.record.bound <= optimum + 1e-9
+
+
+@pytest.mark.parametrize("seed", [3, 7, 104])
+def test_the_bound_holds_wherever_the_prover_is_stopped(seed, without_heuristics):
+    problem, optimum = problem_of(seed)
+
+    def stopped_at(check):
+        checks = count()
+        run = poor_start(problem, stop=[lambda _: next(checks) >= check])
+        methods.auto(problem, run)
+        return run.record.bound, next(checks)
+
+    checks = stopped_at(np.inf)[1]
+    bounds = {stopped_at(check)[0] for check in np.linspace(0, checks, 12)}
+    assert len(bounds) > 1 and max(bounds) <= optimum + 1e-9
+
+
+@pytest.mark.parametrize("seed", SEEDS[::2])
+def test_a_part_bounds_the_whole_and_its_plan_is_completed(seed):
+    problem, optimum = problem_of(seed)
+    part = parts.Part(problem, run := poor_start(problem), 5)
+    start = run.objective
+    methods.auto(part.problem, part.run)
+    part.extend_plan()
+    assert part.problem.size == 5 and part.run.record.is_closed
+    assert 0 < run.record.bound <= optimum + 1e-9 and run.objective < start
+
+
+def test_a_part_allows_for_a_later_order_that_shortens_a_tour():
+    warehouse = obp.Warehouse(obp.Warehouse.regular(4, 20, 5).aisles, 20, cross_aisles=[10])
+    instance = of_picks([(0, 15), (1, 3), (3, 9)], [(3, 11)], warehouse=warehouse)
+    orders = [replace(order, due=due) for order, due in zip(instance.orders, (0, 99), strict=True)]
+    options = {"objective": "tardiness", "pickers": 1, "routing": "combined"}
+    problem = obp.make_problem(replace(instance, orders=orders), **options)
+    together = problem.value([[0, 1]])
+    assert together < problem.value([[0], [1]])
+    part = parts.Part(problem, run := poor_start(problem), 1)
+    assert part.problem.size == 1 and 0 < run.record.bound <= together
+    assert obp.simple_bound(problem) <= together
+
+
+@pytest.mark.parametrize("seed", SEVERAL_BLOCKS)
+def test_the_search_finds_the_optimum_in_several_blocks(seed):
     instance, options, optimum = solved(seed)
-    problem = obp.make_problem(instance, **options)
-    batches = all_batches(problem, "", "")
-    for scale in (0, 1, 10):
-        run = poor_start(problem)
-        network = Network(problem, batches, 0.1, run.objective)
-        network.price(scale * np.random.default_rng(seed).random(problem.size))
-        try_all_plans(network, batches, run, 10**5)
-        assert run.record.is_closed and run.objective == pytest.approx(optimum)
+    result = obp.solve(instance, method="search", iterations=3_000, threads=1, **options)
+    assert result.objective == pytest.approx(optimum)
 
 
-@pytest.mark.parametrize("seed", range(18))
+@pytest.mark.parametrize("seed", SEEDS)
 def test_auto_proves_the_optimum(seed):
     instance, options, optimum = solved(seed)
     result = obp.solve(instance, time_limit=None, **options)
@@ -72,7 +114,7 @@ def test_auto_proves_a_long_shift_by_its_pressing_orders():
     ("method", "solver"),
     [("milp-position", "highs"), ("milp-position", "cbc"), ("milp-time-indexed", "highs")],
 )
-@pytest.mark.parametrize("seed", [0, 4, 8])
+@pytest.mark.parametrize("seed", [0, 4, 8, 101])
 def test_the_models_equal_brute_force(seed, method, solver):
     instance, options, optimum = solved(seed, 5)
     result = obp.solve(

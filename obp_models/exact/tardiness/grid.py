@@ -1,0 +1,198 @@
+"""The time grid of the bounds, batches and prices on it, and the reduced cost of a start.
+
+Time is cut into short slots, and durations are rounded down to whole slots. A cell is a run of
+slots. The LP has one row per cell, and everything else is exact to the slot.
+"""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from obp_core.jit.decorators import Floats, Ints, Words, inline, kernel
+from obp_core.jit.intrinsics import least
+from obp_core.runs.problem import Plan
+from obp_core.runs.timed import TardinessProblem
+from obp_models.columns.prices import Duals, prices_for, reduced_costs
+from obp_models.columns.sets import Columns, Rows, pack_sets, unpack_sets
+
+NUDGE = 1e-9
+"""Keeps a time of exactly k slots from being rounded down to k − 1."""
+
+_MOST_SLOTS, _CHUNK = 48_000, 1_024
+_FIRST_CELLS_PER_TOUR, _MOST_FIRST_CELLS = 4, 150
+
+
+class Grid(NamedTuple):
+    """Slots of `step` minutes, in `cells` cells of `width` slots each.
+
+    All later times count as the horizon, which is the first slot of one more cell.
+    """
+
+    step: float
+    width: int
+    cells: int
+
+    @classmethod
+    def around(cls, problem: TardinessProblem, plan: Plan) -> Self:
+        """A grid of wide cells that ends a little after the plan, which must take some time."""
+        tour = float(problem.durations(plan).max())
+        horizon = float(problem.ends(plan).max()) + tour
+        step = max(problem.duration_step, horizon / _MOST_SLOTS)
+        cell = max(tour / _FIRST_CELLS_PER_TOUR, horizon / _MOST_FIRST_CELLS)
+        width = 2 ** max(round(math.log2(cell / step)), 0)
+        return cls(step, width, math.ceil(horizon / step / width))
+
+    @property
+    def horizon(self) -> int:
+        """The last slot."""
+        return self.width * self.cells
+
+    def halved(self) -> "Grid":
+        """The same slots, in cells of half the width."""
+        return Grid(self.step, self.width // 2, 2 * self.cells)
+
+    def slots(self, durations: Floats) -> Ints:
+        """The durations in whole slots."""
+        return (durations / self.step + NUDGE).astype(np.int64)
+
+
+class Batches(NamedTuple):
+    """Batches, with all that it takes to price them at any time."""
+
+    sets: Words
+    durations: Floats
+    dues: Floats
+    """Per batch, the due dates of its orders, earliest first and padded with infinity."""
+
+    @classmethod
+    def of(cls, problem: TardinessProblem, sets: Words) -> Self:
+        """Route these sets of orders."""
+        owners, members = np.nonzero(unpack_sets(sets, problem.size))
+        sizes = np.bincount(owners, minlength=len(sets))
+        ends, members = sizes.cumsum(), np.ascontiguousarray(members)
+        units = np.bincount(owners, problem.units[members], len(sets))
+        dues = np.full((len(sets), problem.most_orders), np.inf)
+        dues[owners, np.arange(len(owners)) - (ends - sizes)[owners]] = problem.due[members]
+        dues.sort(axis=1)
+        return cls(sets, problem.duration_of(problem.packed.lengths(members, ends), units), dues)
+
+    def take(self, which: Ints | slice) -> "Batches":
+        """Some of the batches."""
+        return Batches(self.sets[which], self.durations[which], self.dues[which])
+
+    def plus(self, other: "Batches") -> "Batches":
+        """These batches and then the others."""
+        return Batches(*map(np.concatenate, zip(self, other, strict=True)))  # type: ignore[arg-type]
+
+
+class TimePrices(NamedTuple):
+    """Lagrange multipliers for the orders, the subset-row cuts and the pickers."""
+
+    duals: Duals
+    """A prize for each order, and for each cut a dual that is not positive."""
+    cuts: Rows
+    worth: Floats
+    """Per slot, what a picker who is free then is worth. It never rises, and ends at 0."""
+
+    def value(self, pickers: int) -> float:
+        """What every plan costs at least, before the reduced costs of its starts."""
+        return self.duals.value(self.cuts) - pickers * float(self.worth[0])
+
+    def rewards(self, sets: Words) -> Floats:
+        """Per batch, the prizes of its orders plus the duals of the cuts that it is in."""
+        singles = pack_sets(np.eye(len(self.duals.orders), dtype=np.bool_))
+        per_order = prices_for(singles, self.duals, self.cuts)
+        return -reduced_costs(Columns(sets, np.zeros(len(sets))), per_order)
+
+
+def cheapest_starts(
+    grid: Grid, batches: Batches, prices: TimePrices, below: float
+) -> tuple[Floats, Ints]:
+    """Find the start of least reduced cost for each batch in each cell.
+
+    Args:
+        grid: The time grid.
+        batches: The batches to price.
+        prices: Multipliers whose `worth` is linear within each cell.
+        below: Only reduced costs below this value are wanted.
+
+    Returns:
+        The reduced costs and the slots, each by batch and cell. Where a cell has no start
+        that is cheap enough, the cost is infinite and the slot means nothing.
+    """
+    shape = len(batches.sets), grid.cells + 1
+    reduced, starts = np.full(shape, np.inf), np.empty(shape, np.int64)
+    lengths, rewards = grid.slots(batches.durations), prices.rewards(batches.sets)
+    _price_cells(grid, batches.dues, lengths, rewards, prices.worth, below, reduced, starts)
+    return reduced, starts
+
+
+def in_chunks(batches: Batches) -> Iterator[tuple[int, Batches]]:
+    """The batches in parts whose prices by cell fit the cache, each with its first position."""
+    for first in range(0, len(batches.sets), _CHUNK):
+        yield first, batches.take(slice(first, first + _CHUNK))
+
+
+@kernel
+def _price_cells(
+    grid: Grid,
+    dues: Floats,
+    lengths: Ints,
+    rewards: Floats,
+    worth: Floats,
+    below: float,
+    reduced: Floats,
+    starts: Ints,
+) -> None:
+    """The reduced cost is piecewise linear in the start, so only its corners need be tried."""
+    step, horizon = grid.step, len(worth) - 1
+    for batch in range(len(lengths)):
+        length, own = lengths[batch], dues[batch]
+        to_corner = -length % grid.width
+        for cell in range(grid.cells + 1):
+            first = cell * grid.width
+            last = min(first + grid.width - 1, horizon)
+            corner = min(first + to_corner, last)
+            unpaid = tardiness_at(own, (first + length) * step) - rewards[batch]
+            if unpaid >= below:
+                break
+            used = least(worth_used(worth, first, length), worth_used(worth, last, length))
+            if unpaid + least(used, worth_used(worth, corner, length)) >= below:
+                continue
+            best = below + rewards[batch], -1
+            for start in (first, corner, last):
+                best = _cheaper(best, own, worth, step, start, length)
+            for due in own:
+                if (first + length) * step < due < (last + length) * step:
+                    start = min(max(int(due / step) - length, first), last - 1)
+                    best = _cheaper(best, own, worth, step, start, length)
+                    best = _cheaper(best, own, worth, step, start + 1, length)
+            if best[1] >= 0:
+                reduced[batch, cell], starts[batch, cell] = best[0] - rewards[batch], best[1]
+
+
+@inline
+def _cheaper(
+    best: tuple[float, int], dues: Floats, worth: Floats, step: float, start: int, length: int
+) -> tuple[float, int]:
+    cost = tardiness_at(dues, (start + length) * step) + worth_used(worth, start, length)
+    return (cost, start) if cost < best[0] else best
+
+
+@inline
+def tardiness_at(dues: Floats, end: float) -> float:
+    """The tardiness of a batch with these sorted due dates that is complete at `end`."""
+    total = 0.0
+    for due in dues:
+        if due >= end:
+            break
+        total += end - due
+    return total
+
+
+@inline
+def worth_used(worth: Floats, start: int, length: int) -> float:
+    """What a picker is worth at a slot, less what he is worth so many slots later."""
+    return float(worth[np.uint64(start)] - worth[np.uint64(min(start + length, len(worth) - 1))])

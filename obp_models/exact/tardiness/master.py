@@ -1,0 +1,115 @@
+"""The restricted master of the time-indexed LP. A column is a batch and the slot of its start.
+
+Pickers flow through time, with one row for the first slot of each cell. A batch that starts or
+ends inside a cell is shared between the two rows around it, so wide cells lose little.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from obp_core.jit.decorators import Flags, Floats, Ints, Words
+from obp_core.runs.timed import TardinessProblem
+from obp_models.columns.master import Basis, HighsMaster
+from obp_models.columns.prices import Duals
+from obp_models.columns.sets import Rows, unpack_sets
+from obp_models.exact.tardiness.grid import Batches, Grid, TimePrices
+from obp_models.solvers.matrix import Matrix
+
+_MOST_COLUMNS_PER_ROW, _KEPT_COLUMNS_PER_ROW = 6, 2
+
+
+class MasterSolution(NamedTuple):
+    """The LP's value, its duals, and the batches that it uses with their values."""
+
+    objective: float
+    prices: TimePrices
+    support: Words
+    values: Floats
+
+
+class TimeMaster:
+    """The rows are those of the orders, the cells and the cuts, in this sequence."""
+
+    def __init__(self, problem: TardinessProblem, grid: Grid) -> None:
+        self.problem, self.grid = problem, grid
+        nothing = np.empty((0, (problem.size + 63) // 64), np.uint64)
+        self.cuts = Rows.of(nothing, 2, -1, 1.0, True)
+        self._batches, self._starts = Batches.of(problem, nothing), np.empty(0, np.int64)
+        # An order may be left out at the price of its lateness at the horizon.
+        self._highest_prizes = np.maximum(grid.horizon * grid.step - problem.due, 0)
+        # A batch of no length could collect a prize again and again.
+        self._highest_prizes[grid.slots(problem.relaxed.single_durations) == 0] = 0.0
+        self._lp = HighsMaster()
+        self._load()
+
+    def solve(self, seconds: float) -> MasterSolution | None:
+        """Solve the LP. The result is None if the time does not suffice."""
+        if (solution := self._lp.solve(seconds)) is None:
+            return None
+        grid = self.grid
+        prizes, flows, cuts = np.split(solution.duals, [self.problem.size, self._fixed])
+        corners = np.maximum.accumulate(np.append(-flows, 0.0)[::-1])[::-1]
+        worth = np.interp(np.arange(grid.horizon + 1) / grid.width, range(len(corners)), corners)
+        duals = Duals(np.clip(prizes, 0, self._highest_prizes), np.minimum(cuts, 0))
+        values = solution.values[self._fixed :]
+        used = values > 1e-7
+        prices = TimePrices(duals, self.cuts, worth)
+        return MasterSolution(solution.objective, prices, self._batches.sets[used], values[used])
+
+    def add(self, batches: Batches, starts: Ints) -> None:
+        """Add columns. If there are many, the older ones outside the basis are dropped first."""
+        if len(self._starts) > _MOST_COLUMNS_PER_ROW * self._fixed:
+            basis = self._lp.basis()
+            kept = basis.columns.copy()
+            kept[: self._fixed] = kept[-_KEPT_COLUMNS_PER_ROW * self._fixed :] = True
+            columns = np.flatnonzero(kept[self._fixed :])
+            self._batches, self._starts = self._batches.take(columns), self._starts[columns]
+            self._load(Basis(basis.columns[kept], basis.rows))
+        self._batches, self._starts = self._batches.plus(batches), np.append(self._starts, starts)
+        self._lp.extend(self._columns(batches, starts))
+
+    def add_cuts(self, cuts: Rows) -> None:
+        """Add subset-row cuts in place of those that are slack."""
+        columns, rows = self._lp.basis()
+        binding: Flags = ~rows[self._fixed :]
+        self.cuts = self.cuts.take(binding).plus(cuts)
+        kept = rows[np.append(np.ones(self._fixed, bool), binding)]
+        self._load(Basis(columns, np.append(kept, np.ones(len(cuts.sets), bool))))
+
+    def halve_cells(self) -> None:
+        """Go on with the same columns and cuts, and twice as many cells."""
+        self.grid = self.grid.halved()
+        self._load()
+
+    @property
+    def _fixed(self) -> int:
+        """The number of rows that are no cuts, and of the columns that are no batches."""
+        return self.problem.size + self.grid.cells
+
+    def _load(self, basis: Basis | None = None) -> None:
+        """The first columns are for leaving an order out, and for waiting through a cell."""
+        size, cells, cuts = self.problem.size, self.grid.cells, len(self.cuts.sets)
+        block = np.eye(self._fixed, self._fixed + cuts)
+        block[np.arange(size, self._fixed - 1), np.arange(size + 1, self._fixed)] = -1
+        supply = np.append(min(self.problem.pickers, size), np.zeros(cells - 1))
+        lower = np.concatenate([np.ones(size), supply, np.full(cuts, -np.inf)])
+        upper = np.concatenate([np.full(size, np.inf), supply, np.ones(cuts)])
+        costs = np.append(self._highest_prizes, np.zeros(cells))
+        frame = Matrix.of_columns(block, costs, lower, upper)
+        self._lp.load(frame.beside(self._columns(self._batches, self._starts)), basis)
+
+    def _columns(self, batches: Batches, starts: Ints) -> Matrix:
+        grid, size = self.grid, self.problem.size
+        ends, columns = starts + grid.slots(batches.durations), np.arange(len(starts))
+        flows = np.zeros((len(starts), grid.cells + 2), np.float32)  # shares of 2^k are exact
+        for slots, sign in ((starts, 1), (ends, -1)):
+            cell, inside = np.divmod(np.minimum(slots, grid.horizon), grid.width)
+            flows[columns, cell] += sign * (1 - inside / grid.width)
+            flows[columns, cell + 1] += sign * inside / grid.width
+        shared = np.bitwise_count(batches.sets[:, None] & self.cuts.sets).sum(axis=2)
+        block = np.hstack(
+            [unpack_sets(batches.sets, size), flows[:, :-2], shared >= 2], dtype=float
+        )
+        lateness = np.maximum((ends * grid.step)[:, None] - batches.dues, 0)
+        return Matrix.of_columns(block, lateness.sum(axis=1))

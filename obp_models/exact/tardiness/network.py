@@ -1,0 +1,161 @@
+"""The starts that a good plan can have, and a picker's shortest path through them.
+
+With prizes in place of the rule that each order is picked once, every picker's best shift is a
+shortest path through time. docs/exact-tardiness.md proves the bound that follows.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from obp_core.jit.decorators import Flags, Floats, Ints, kernel
+from obp_core.jit.intrinsics import halted, least
+from obp_core.runs.run import Run
+from obp_core.runs.timed import TardinessProblem
+from obp_models.columns.sets import unpack_sets
+from obp_models.exact.tardiness.grid import (
+    Batches,
+    Grid,
+    TimePrices,
+    cheapest_starts,
+    in_chunks,
+    tardiness_at,
+    worth_used,
+)
+
+
+class Arcs(NamedTuple):
+    """An arc lets a batch start in any slot of a cell."""
+
+    cell: Ints
+    batch: Ints
+    reduced: Floats
+    """The least reduced cost of those starts."""
+
+    def take(self, which: Ints | Flags) -> "Arcs":
+        """Some of the arcs."""
+        return Arcs(self.cell[which], self.batch[which], self.reduced[which])
+
+
+class ReducedNetwork(NamedTuple):
+    """Arcs by cell, and prices under which none of them has a negative reduced cost."""
+
+    grid: Grid
+    batches: Batches
+    arcs: Arcs
+    prices: TimePrices
+    below: float
+    """The arcs are those that had a reduced cost below this, under the LP's prices."""
+    reach: float
+    """Every plan with less tardiness than this uses only these arcs."""
+    bound: float
+    """No plan has less tardiness than this."""
+
+
+def network_of(
+    problem: TardinessProblem,
+    grid: Grid,
+    batches: Batches,
+    prices: TimePrices,
+    below: float,
+    most: int,
+    run: Run,
+) -> ReducedNetwork | None:
+    """Keep the starts of low reduced cost, and find the shortest paths through them.
+
+    Args:
+        problem: The problem.
+        grid: The time grid.
+        batches: They must include all that have a start of reduced cost below `below`.
+        prices: Multipliers whose `worth` is linear within each cell. No prize may exceed its
+            order's lateness at the horizon, and an order that takes less than a slot has none.
+        below: Starts of lower reduced cost are kept.
+        most: The threshold is lowered so far that at most this many arcs remain.
+        run: The run that may end the work.
+
+    Returns:
+        The network, or None if the run has ended.
+    """
+    arcs, below = _list_arcs(grid, batches, prices, below, most, run)
+    if run.done:
+        return None
+    pickers = min(problem.pickers, problem.size)
+    unlisted = below if below > 0 else problem.size * below
+    reach = prices.value(pickers) + _most_gained(problem, batches, arcs) + unlisted
+
+    used, numbers = np.unique(arcs.batch, return_inverse=True)
+    batches = batches.take(used)
+    arcs = arcs._replace(batch=numbers).take(np.argsort(arcs.cell, kind="stable"))
+    prices = prices._replace(worth=np.zeros(grid.horizon + 1))
+    lengths, rewards = grid.slots(batches.durations), prices.rewards(batches.sets)
+    _shortest_paths(grid, batches.dues, lengths, rewards, arcs, prices.worth, run.halt)
+    if run.halt[0]:
+        return None
+    bound = problem.without_noise(min(prices.value(pickers), reach))
+    return ReducedNetwork(grid, batches, arcs, prices, below, problem.without_noise(reach), bound)
+
+
+def _list_arcs(
+    grid: Grid, batches: Batches, prices: TimePrices, below: float, most: int, run: Run
+) -> tuple[Arcs, float]:
+    """The arcs below a threshold, and that threshold, lowered so that at most `most` remain."""
+    parts = [Arcs(np.empty(0, np.int64), np.empty(0, np.int64), np.empty(0))]
+
+    def merge() -> None:
+        nonlocal below
+        arcs = Arcs(*map(np.concatenate, zip(*parts, strict=True)))
+        if len(arcs.cell) > most:
+            below = float(np.partition(arcs.reduced, most)[most])
+        parts[:] = [arcs.take(arcs.reduced < below)]
+
+    for first, chunk in in_chunks(batches):
+        reduced, _ = cheapest_starts(grid, chunk, prices, below)
+        batch, cell = np.nonzero(reduced < below)
+        parts.append(Arcs(cell, batch + first, reduced[batch, cell]))
+        if sum(len(part.cell) for part in parts) > 2 * most:
+            merge()
+        if run.done:
+            break
+    merge()
+    return parts[0], below
+
+
+def _most_gained(problem: TardinessProblem, batches: Batches, arcs: Arcs) -> float:
+    """The least sum of negative reduced costs in a plan: each order gets its worst share."""
+    gains, negative = np.zeros(len(batches.sets)), arcs.take(arcs.reduced < 0)
+    np.minimum.at(gains, negative.batch, negative.reduced)
+    members = unpack_sets(batches.sets[gains < 0], problem.size)
+    shares = gains[gains < 0] / members.sum(axis=1)
+    return float((members * shares[:, None]).min(axis=0, initial=0.0).sum())
+
+
+@kernel
+def _shortest_paths(
+    grid: Grid, dues: Floats, lengths: Ints, rewards: Floats, arcs: Arcs, worth: Floats, halt: Flags
+) -> None:
+    """Fill `worth` backwards, cell by cell, and give the arcs their reduced costs under it."""
+    horizon, end = len(worth) - 1, len(arcs.cell)
+    for cell in range(grid.cells, -1, -1):
+        begin = end
+        while begin and arcs.cell[begin - 1] == cell:
+            begin -= 1
+        slots = range(min((cell + 1) * grid.width - 1, horizon), cell * grid.width - 1, -1)
+        for arc in range(begin, end):
+            arcs.reduced[arc] = np.inf
+        for slot in slots:
+            worth[slot] = worth[min(slot + 1, horizon)]
+            cheapest = 0.0
+            for batch in arcs.batch[begin:end]:
+                late = tardiness_at(dues[batch], (slot + lengths[batch]) * grid.step)
+                reduced = late - rewards[batch] + worth_used(worth, slot, lengths[batch])
+                cheapest = least(cheapest, reduced)
+            worth[slot] -= cheapest
+        for arc in range(begin, end):
+            batch, cheapest = arcs.batch[arc], np.inf
+            for slot in slots:
+                late = tardiness_at(dues[batch], (slot + lengths[batch]) * grid.step)
+                cheapest = least(cheapest, late + worth_used(worth, slot, lengths[batch]))
+            arcs.reduced[arc] = cheapest - rewards[batch]
+        if halted(halt):
+            return
+        end = begin

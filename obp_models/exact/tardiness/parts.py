@@ -1,0 +1,116 @@
+"""The problem of the orders that are due first, as a relaxation and as the beginning of a plan.
+
+Leaving orders out adds no tardiness under a monotone policy, so a part takes the monotone
+relaxation of the routing. Its bound holds for the whole problem, and is found far sooner where the
+later orders are in no hurry.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from heuristics.tardiness.search import anneal
+from obp_core.jit.decorators import Flags
+from obp_core.runs.problem import Plan
+from obp_core.runs.run import Run
+from obp_core.runs.timed import TardinessProblem
+from obp_models.exact.tardiness.grid import TimePrices
+from obp_models.exact.tardiness.simple import total_work_bound
+
+_MOST_ORDERS, _MORE_ORDERS = 250, 3
+_NEARLY_ALL = 0.9
+"""A part with a larger share of the orders saves too little, and the whole is taken instead."""
+_SMALL_PRIZE = 0.015
+"""A share of the largest prize."""
+_SHARE_OF_RELAXED = 0.25
+"""The share of the time for a part that can only give a first bound."""
+_SWEEPS_PER_ORDER = 60
+
+
+def pressing_orders(problem: TardinessProblem, plan: Plan) -> int:
+    """How many orders are due before the plan's last late order is complete, and a few more."""
+    last = problem.ends(plan)[_is_late(problem, plan)].max(initial=0.0)
+    return int((problem.due <= last).sum()) + _MORE_ORDERS
+
+
+def _is_late(problem: TardinessProblem, plan: Plan) -> Flags:
+    return np.asarray(problem.ends(plan) > [problem.due[batch].min() for batch in plan])
+
+
+class Part:
+    """The orders that are due first, with a run of their own whose bounds go to the whole run.
+
+    Args:
+        whole: The problem of all orders.
+        run: Its run, which must have a plan.
+        count: About how many orders to take.
+
+    Attributes:
+        problem: The problem of these orders.
+        run: Its run, which starts from what the whole run's plan does with them.
+    """
+
+    def __init__(self, whole: TardinessProblem, run: Run, count: int) -> None:
+        count = min(whole.size if count > _NEARLY_ALL * whole.size else count, _MOST_ORDERS)
+        self.problem, self.run = self._whole, self._whole_run = whole, run
+        self._orders = np.sort(np.argsort(whole.due, kind="stable")[:count])
+        self._extended, self._extension = np.inf, run.best or []
+        if count < whole.size:
+            orders = [whole.instance.orders[at] for at in self._orders]
+            instance = replace(whole.instance, orders=orders)
+            self.problem = TardinessProblem(instance, whole.routing, whole.pickers).relaxed
+            share = _SHARE_OF_RELAXED if self._leads_to_whole else 1.0
+            self.run = run.aside(self.problem, share, is_relaxation=True)
+            self._offer(self._extension)
+            self.run.prove(total_work_bound(self.problem))
+
+    @property
+    def _leads_to_whole(self) -> bool:
+        """Whether the whole problem is next, because a relaxed routing can hardly close the gap."""
+        return not self._whole.is_monotone and self._whole.size <= _MOST_ORDERS
+
+    def enlarged(self) -> "Part | None":
+        """The next part, if one is worth trying. It starts from this one's bound and plan."""
+        size = self.problem.size
+        is_last = size in (self._whole.size, _MOST_ORDERS) or self._whole_run.done
+        if is_last or not (self.run.record.is_closed or self._leads_to_whole):
+            return None
+        count = self._whole.size if self._leads_to_whole else size + max(size // 4, _MORE_ORDERS)
+        larger = Part(self._whole, self._whole_run, count)
+        larger._offer(self._extension)
+        larger.run.prove(min(self.run.record.bound or 0.0, self.run.objective))
+        return larger
+
+    def priced_orders(self, prices: TimePrices) -> int:
+        """How many orders are due no later than the last one with a fair prize, and a few more."""
+        due, prizes = self.problem.due, prices.duals.orders
+        last = due[prizes > _SMALL_PRIZE * prizes.max()].max(initial=0.0)
+        return int((due <= last).sum()) + _MORE_ORDERS
+
+    def extend_plan(self) -> None:
+        """Offer the whole run a plan that begins like this part's, if the part has a new one.
+
+        It is kept up to its last late batch, and the rest is annealed with the other orders.
+        """
+        whole, run, plan = self._whole, self._whole_run, self.run.best or []
+        if run.done or self.run.objective >= min(self._extended, run.objective * (1 - 1e-9)):
+            return
+        kept = np.flatnonzero(_is_late(self.problem, plan)).max(initial=-1) + 1
+        plan = [self._orders[batch].tolist() for batch in plan]
+        placed = set(self._orders.tolist())
+        plan += ([order for order in batch if order not in placed] for batch in run.best or [])
+        aside, self._extended = run.aside(whole, 0.1), self.run.objective
+        aside.offer(plan)
+        movable = np.array([order for batch in plan[kept:] for order in batch], np.int64)
+        brief = aside.phase(
+            iterations=_SWEEPS_PER_ORDER * min(whole.size, 100),
+            stop=[lambda own: own.objective <= self._extended * (1 + 1e-9)],
+        )
+        anneal(whole, brief, movable)
+        self._extension = aside.best or plan
+        run.offer(self._extension)
+
+    def _offer(self, plan: Plan) -> None:
+        """Offer what a plan of the whole does with this part's orders."""
+        number = {order: at for at, order in enumerate(self._orders.tolist())}
+        self.run.offer([[number[order] for order in batch if order in number] for batch in plan])

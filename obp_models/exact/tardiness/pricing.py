@@ -1,0 +1,141 @@
+"""Pricing for the time-indexed LP: which batches have a start of low reduced cost?
+
+Where all feasible batches can be listed, they are scanned. Otherwise the pricing search of the
+total distance runs once per corner, which is the first slot of a cell. An order's prize is then
+its dual less its lateness, and a batch that ends there costs the worth that a picker loses
+over its duration.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from heuristics.local_search.random_numbers import new_stream
+from obp_core.jit.decorators import Floats, Ints, Words
+from obp_core.runs.run import Run
+from obp_core.runs.timed import TardinessProblem
+from obp_models.columns.pricer import Pricer, feasible_batches
+from obp_models.columns.prices import Duals
+from obp_models.columns.pricing import PricingLimits
+from obp_models.exact.tardiness.grid import NUDGE, Batches, Grid, TimePrices
+
+_MOST_LISTED = 50_000
+_MOST_PER_SEARCH, _MOST_FOUND = 100_000, 1_500_000
+
+
+class TimePricer:
+    """Finds the batches that are worth pricing slot by slot.
+
+    Args:
+        problem: The problem.
+        run: The run that may end a search.
+
+    Attributes:
+        every_batch: All feasible batches if they are few, and otherwise None.
+    """
+
+    def __init__(self, problem: TardinessProblem, run: Run) -> None:
+        self.problem, self._run, self._pricer = problem, run, Pricer(problem)
+        self._stream = new_stream(run.rng)
+        columns = feasible_batches(problem, PricingLimits(), _MOST_LISTED, run.halt)
+        self.every_batch = None if columns is None else Batches.of(problem, columns.sets)
+
+    def promising(self, grid: Grid, prices: TimePrices, starts: dict[int, Words]) -> Batches:
+        """Find batches of negative reduced cost by local search, which proves nothing.
+
+        Args:
+            grid: The time grid.
+            prices: Multipliers whose `worth` is linear within each cell.
+            starts: For some slots, the batches from which to search for one that ends then.
+
+        Returns:
+            The batches found, or simply all if they are few.
+        """
+        if self.every_batch is not None:
+            return self.every_batch
+        problem, found = self.problem, [prices.cuts.sets[:0]]
+        for end, sets in starts.items():
+            duals = _less(prices.duals, np.maximum(end * grid.step - problem.due, 0))
+            limits = self._limits(grid, prices.worth[end::-1] - prices.worth[end])
+            halt, stream = self._run.halt, self._stream
+            priced = self._pricer.descend(duals, prices.cuts, limits, halt, 0.0, sets, stream)
+            found.append(priced.columns.sets)
+        return self._distinct(found)
+
+    def all_below(self, grid: Grid, prices: TimePrices, below: float) -> Batches | None:
+        """Find, among others, all batches that have a start of reduced cost below a threshold.
+
+        Args:
+            grid: The time grid.
+            prices: Multipliers whose `worth` is linear within each cell.
+            below: The threshold.
+
+        Returns:
+            The batches, or None if there are too many or the run ends first.
+        """
+        if self.every_batch is not None:
+            return self.every_batch
+        found, count, halt = [], 0, self._run.halt
+        for duals, limits in self._underestimates(grid, prices):
+            priced = self._pricer.every(duals, prices.cuts, limits, halt, below, _MOST_PER_SEARCH)
+            found.append(priced.columns.sets)
+            count += len(priced.reduced)
+            if not priced.is_complete or count > _MOST_FOUND or self._run.done:
+                return None
+        return self._distinct(found)
+
+    def _underestimates(
+        self, grid: Grid, prices: TimePrices
+    ) -> Iterator[tuple[Duals, PricingLimits]]:
+        """Pricing problems of which, for any batch and start, one is no dearer than that start.
+
+        Within a cell, a straight line lies below the reduced cost as a function of the end, and
+        is lowest at one of the cell's two corners. So there is one problem per corner, and a last
+        one for all ends beyond the horizon.
+        """
+        worth, width = prices.worth, grid.width
+        lowered = worth - _sag(worth, width)
+        for corner in range(0, grid.horizon + 1, width):
+            # Lateness is replaced by its tangent in the middle of either cell beside the corner.
+            late = corner * grid.step - self.problem.due
+            is_near = np.abs(late) <= width * grid.step / 2
+            lateness = np.where(is_near, np.minimum(late, 0), np.maximum(late, 0))
+            # A batch that cannot end by the corner may start at 0, and end in the next cell.
+            later = worth[np.minimum(np.arange(corner + 1, corner + width + 1), grid.horizon)]
+            costs = np.append(lowered[corner::-1] - worth[corner], worth[0] - later)
+            rising = np.minimum.accumulate(costs[::-1])[::-1]
+            yield _less(prices.duals, lateness), self._limits(grid, rising)
+        lateness = np.maximum(grid.horizon * grid.step - self.problem.due, 0)
+        yield _less(prices.duals, lateness), PricingLimits(0.0, 0.0, 0.0, 1.0, np.zeros(1))
+
+    def _limits(self, grid: Grid, costs: Floats) -> PricingLimits:
+        """A batch costs the entry for its duration in slots, and must have one."""
+        per_length, per_unit, setup = (part / grid.step for part in self.problem.pace)
+        longest = float(np.nextafter(len(costs), 0))
+        return PricingLimits(
+            per_length, per_unit, setup + NUDGE, longest, np.ascontiguousarray(costs)
+        )
+
+    def _distinct(self, found: list[Words]) -> Batches:
+        sets = np.concatenate(found)
+        return Batches.of(self.problem, sets[first_of_each(sets)])
+
+
+def _less(duals: Duals, lateness: Floats) -> Duals:
+    return duals._replace(orders=duals.orders - lateness)
+
+
+def _sag(worth: Floats, width: int) -> Floats:
+    """Per slot, how far the worth can lie below its chord to the slot a cell earlier or later."""
+    bends = np.maximum(np.pad(np.diff(worth[::width], 2), (1, 2)), 0)
+    cell, inside = np.divmod(np.arange(len(worth)), width)
+    share = inside / width
+    return np.asarray(share * (1 - share) * np.maximum(bends[cell], bends[cell + 1]))
+
+
+def first_of_each(sets: Words) -> Ints:
+    """The positions at which a set occurs for the first time, in rising order."""
+    by_set = np.lexsort(sets.T)
+    is_new = np.ones(len(sets), np.bool_)
+    is_new[1:] = (sets[by_set[1:]] != sets[by_set[:-1]]).any(axis=1)
+    return np.sort(by_set[is_new])
