@@ -116,8 +116,8 @@ def read(text: str) -> tuple[Instance, dict[str, float]]:
 
 def _order(stored: _Order) -> Order:
     try:
-        lines = [Line(*astuple(line)) for line in stored.lines]
-        unplaced = [UnplacedLine(*astuple(line)) for line in stored.unplaced]
+        lines = tuple([Line(*astuple(line)) for line in stored.lines])
+        unplaced = tuple([UnplacedLine(*astuple(line)) for line in stored.unplaced])
     except InputError as error:
         raise InputError(f"order {stored.id!r}: {error}") from None
     return Order(stored.id, lines, stored.due, stored.release, unplaced)

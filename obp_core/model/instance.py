@@ -18,14 +18,20 @@ MAX_ORDERS = 500_000
 
 @dataclass(frozen=True)
 class Timing:
-    """How long picking takes. Where a field is None, the objective's default holds."""
+    """How long picking takes. Where a field is None, the objective's default holds.
+
+    Args:
+        speed: The length walked in a minute.
+        pick_time: The minutes that one unit takes.
+        setup_time: The minutes that each batch takes at the depot.
+
+    Raises:
+        InputError: If the speed is not positive, or a time is negative.
+    """
 
     speed: float | None = None
-    """Length walked per minute."""
     pick_time: float | None = None
-    """Minutes per unit."""
     setup_time: float | None = None
-    """Minutes per batch."""
 
     def __post_init__(self) -> None:
         if self.speed is not None:
@@ -40,7 +46,7 @@ class Timing:
         return replace(defaults, **{k: v for k, v in vars(self).items() if v is not None})
 
     def duration(self, length: float, units: float) -> float:
-        """How long a tour takes."""
+        """The minutes that a tour of this length takes, in which so many units are picked."""
         return (self.setup_time or 0) + length / (self.speed or 1) + units * (self.pick_time or 0)
 
 
@@ -59,28 +65,46 @@ class Limit(NamedTuple):
 
 @dataclass(frozen=True)
 class Instance:
-    """A warehouse, the orders to batch, and the cart's limits. A limit of None does not bind."""
+    """A warehouse, the orders to batch, and the cart's limits. A limit of None does not bind.
+
+    Args:
+        warehouse: The aisles and the depot.
+        orders: The orders, each with an id of its own.
+        capacity: The most that the lines of a batch may weigh.
+        max_orders: The most orders in a batch, which is the number of totes on the cart.
+        max_volume: The most volume in a batch.
+        timing: How long picking takes, for the objectives with a timetable.
+        name: What reports call the instance.
+        wave_of: Each order's wave by its id; empty without waves. Different waves share no cart.
+        part_of: For each part of a split order, the id of that order.
+        oversize_alone: Whether an order that is larger than the cart makes a tour of its own.
+        pickers: How many pickers work, where the file says so. It is the default of `solve`.
+        left_out: The rows of its table that are on no route. Every result repeats them.
+        caveats: Choices made in reading, on which a bound depends. Every result repeats them.
+
+    Raises:
+        InputError: If ids repeat, a line lies outside the warehouse, or an order is larger than
+            the cart.
+
+    Examples:
+        >>> warehouse = obp.Warehouse.regular(aisles=4, length=30, spacing=3)
+        >>> orders = [obp.Order("tea", [obp.Line("0", 4)]), obp.Order("jam", [obp.Line("3", 25)])]
+        >>> instance = obp.Instance(warehouse, orders, max_orders=2)
+    """
 
     warehouse: Warehouse
     orders: Sequence[Order] = field(repr=False)
     capacity: float | None = None
-    """The most that the lines of a batch may weigh."""
     max_orders: int | None = None
     max_volume: float | None = None
     timing: Timing = Timing()
     name: str = ""
     wave_of: Mapping[str, str] = field(default_factory=dict, repr=False, hash=False)
-    """Each order's wave by its id; empty without waves. Different waves share no cart."""
     part_of: Mapping[str, str] = field(default_factory=dict, repr=False, hash=False)
-    """For each part of a split order, the id of that order."""
     oversize_alone: bool = field(default=False, repr=False)
-    """Whether an order that is larger than the cart makes a tour of its own."""
     pickers: int | None = field(default=None, repr=False)
-    """How many pickers work, where the file says so. It is the default of `solve`."""
     left_out: Sequence[LeftOut] = field(default=(), repr=False)
-    """The rows of its table that are on no route. Every result repeats them."""
     caveats: Sequence[str] = field(default=(), repr=False)
-    """Choices made in reading, on which a bound depends. Every result repeats them."""
 
     def __post_init__(self) -> None:
         settle(self, orders=tuple(self.orders))
@@ -121,7 +145,16 @@ class Instance:
         max_orders: int | None = None,
         max_volume: float | None = None,
     ) -> Self:
-        """A copy in which the given limits replace this instance's."""
+        """A copy in which the given limits replace this instance's.
+
+        Args:
+            capacity: The most weight in a batch. None keeps this instance's, as for the others.
+            max_orders: The most orders in a batch.
+            max_volume: The most volume in a batch.
+
+        Raises:
+            InputError: If an order is larger than the new cart.
+        """
         if capacity is None and max_orders is None and max_volume is None:
             return self
         return replace(

@@ -11,10 +11,25 @@ from obp_core.model.errors import InputError
 
 @dataclass(frozen=True, slots=True)
 class Line:
-    """Units to pick at one place, `depth` from the front cross aisle.
+    """Units to pick at one place.
 
-    `weight` and `volume` are those of the whole line. Without a weight, each unit weighs 1.
-    A quantity may be a fraction, such as 2.5 of the `unit` "m". A whole one is kept as an `int`.
+    Args:
+        aisle: The aisle's name.
+        depth: The distance from the front cross aisle.
+        quantity: How much to pick. It may be a fraction, such as 2.5 of the `unit` "m". A whole
+            number is kept as an `int`.
+        weight: The weight of the whole line. Without one, each unit weighs 1.
+        volume: The volume of the whole line.
+        sku: The article, for pick lists.
+        location: The bin's code, for pick lists.
+        unit: The unit of the quantity, for pick lists.
+
+    Raises:
+        InputError: If the quantity is not positive, or a measure is negative or not finite.
+
+    Examples:
+        >>> obp.Line("A", depth=4.5, quantity=2, sku="tea").quantity
+        2
     """
 
     aisle: str
@@ -27,7 +42,7 @@ class Line:
     unit: str | None = None
 
     def __post_init__(self) -> None:
-        if not (_is_name(self.aisle) and _is_measure(self.depth)):
+        if not (_is_name(self.aisle) and type(self.depth) is float and 0 <= self.depth <= LARGEST):
             aisle, depth = label("the aisle", self.aisle), non_negative("the depth", self.depth)
             settle(self, aisle=aisle, depth=depth)
         _settle_goods(self)
@@ -35,7 +50,19 @@ class Line:
 
 @dataclass(frozen=True, slots=True)
 class UnplacedLine:
-    """A line without a place in the aisles. It takes room and picking time, but no walking."""
+    """A line without a place in the aisles. It takes room and picking time, but no walking.
+
+    Args:
+        quantity: How much to pick.
+        weight: The weight of the whole line. Without one, each unit weighs 1.
+        volume: The volume of the whole line.
+        sku: The article, for pick lists.
+        location: Where it is, such as "FLOOR", for pick lists.
+        unit: The unit of the quantity, for pick lists.
+
+    Raises:
+        InputError: If the quantity is not positive, or a measure is negative or not finite.
+    """
 
     quantity: float = 1
     weight: float | None = None
@@ -50,7 +77,22 @@ class UnplacedLine:
 
 @dataclass(frozen=True, slots=True)
 class Order:
-    """Lines that one picker collects on one tour. `due` and `release` are in minutes."""
+    """Lines that one picker collects on one tour.
+
+    Args:
+        id: The order's name. A whole number stands for its digits.
+        lines: What to pick in the aisles. There must be at least one line.
+        due: When the order should be complete, in minutes from the start of the work.
+        release: When the order becomes known, in minutes from the start of the work.
+        unplaced: Further lines, which have no place in the aisles.
+
+    Raises:
+        InputError: If there is no line, or a time is not a finite number.
+
+    Examples:
+        >>> obp.Order("jam", [obp.Line("A", 12), obp.Line("C", 25, quantity=3)], due=30).units
+        4
+    """
 
     id: str
     lines: Sequence[Line]
@@ -59,8 +101,9 @@ class Order:
     unplaced: Sequence[UnplacedLine] = ()
 
     def __post_init__(self) -> None:
-        name = label("an order's id", self.id)
-        settle(self, id=name, lines=tuple(self.lines), unplaced=tuple(self.unplaced))
+        if not (_is_name(self.id) and type(self.lines) is type(self.unplaced) is tuple):
+            name = label("an order's id", self.id)
+            settle(self, id=name, lines=tuple(self.lines), unplaced=tuple(self.unplaced))
         if not self.lines:
             raise InputError(f"order {self.id!r} has no lines")
         if self.due is not None:
@@ -70,6 +113,7 @@ class Order:
 
     @property
     def all_lines(self) -> Sequence[Line | UnplacedLine]:
+        """The lines with a place, and then those without."""
         return (*self.lines, *self.unplaced) if self.unplaced else self.lines
 
     @property
@@ -79,16 +123,29 @@ class Order:
 
     @property
     def weight(self) -> float:
+        """The load that counts against the cart's capacity."""
         return math.fsum([x.quantity if x.weight is None else x.weight for x in self.all_lines])
 
     @property
     def volume(self) -> float:
+        """The load that counts against the cart's `max_volume`."""
         return math.fsum([line.volume for line in self.all_lines])
 
 
 @dataclass(frozen=True, slots=True)
 class LeftOut:
-    """A row of a table that is on no route, and why. The cells are given as they were read."""
+    """A row of a table that is on no route, and why.
+
+    Attributes:
+        row: Its line or row in the file, from 1.
+        reason: Why it is on no route, such as "no place" or "a total".
+        order: Its order's id. This and the next four are None where the row has no such cell.
+        sku: Its article.
+        location: Its bin's code.
+        quantity: Its quantity, or the part of it that is on no route.
+        unit: The unit of the quantity.
+        ends_pick_list: Whether it is to be picked although no batch has its order.
+    """
 
     row: int
     reason: str
@@ -98,7 +155,6 @@ class LeftOut:
     quantity: float | None = None
     unit: str | None = None
     ends_pick_list: bool = False
-    """Whether the row is to be picked although no batch has it, and so ends the pick list."""
 
 
 def _settle_goods(line: Line | UnplacedLine) -> None:
@@ -106,21 +162,18 @@ def _settle_goods(line: Line | UnplacedLine) -> None:
     if type(line.quantity) is not int or not 0 < line.quantity <= LARGEST:
         quantity = positive("the quantity", line.quantity)
         settle(line, quantity=int(quantity) if quantity.is_integer() else quantity)
-    if line.weight is not None and not _is_measure(line.weight):
-        settle(line, weight=non_negative("the weight", line.weight))
-    if not _is_measure(line.volume):
-        settle(line, volume=non_negative("the volume", line.volume))
-    if line.sku is not None and not _is_name(line.sku):
-        settle(line, sku=label("the SKU", line.sku))
-    if line.location is not None and not _is_name(line.location):
-        settle(line, location=label("the location", line.location))
+    weight, volume, sku, location = line.weight, line.volume, line.sku, line.location
+    if weight is not None and not (type(weight) is float and 0 <= weight <= LARGEST):
+        settle(line, weight=non_negative("the weight", weight))
+    if not (type(volume) is float and 0 <= volume <= LARGEST):
+        settle(line, volume=non_negative("the volume", volume))
+    if sku is not None and not (type(sku) is str and sku):
+        settle(line, sku=label("the SKU", sku))
+    if location is not None and not (type(location) is str and location):
+        settle(line, location=label("the location", location))
     if line.unit is not None:
         settle(line, unit=label("the unit", line.unit))
 
 
 def _is_name(value: Any) -> bool:
     return type(value) is str and value != ""
-
-
-def _is_measure(value: Any) -> bool:
-    return type(value) is float and 0 <= value <= LARGEST

@@ -14,7 +14,13 @@ Status = Literal["optimal", "feasible"]
 
 
 class Progress(NamedTuple):
-    """Both bounds at one moment of a run."""
+    """Both bounds at one moment of a run.
+
+    Attributes:
+        seconds: The time since the run began.
+        objective: The value of the best plan so far; None without a plan.
+        lower_bound: The best proven bound so far; None without one.
+    """
 
     seconds: float
     objective: float | None
@@ -30,7 +36,22 @@ class Progress(NamedTuple):
 
 @dataclass(frozen=True)
 class Result:
-    """A verified plan, and what is proven about it."""
+    """A verified plan, and what is proven about it. Printing it gives a summary.
+
+    Attributes:
+        status: "optimal" if no plan is better, which is then proven; else "feasible".
+        objective: The plan's value, recomputed from its routes.
+        lower_bound: No plan has a smaller value. None if the method proves nothing.
+        runtime: The seconds that the run took, without reading and compiling.
+        method: The method's name.
+        solution: The batches and their routes.
+        trace: Every improvement of either bound.
+        statistics: What the method counted, such as iterations or nodes. The keys may change.
+        options: The arguments that the run was given.
+        versions: The versions of Python and of the packages that were used.
+        left_out: The rows of the instance's table that are on no route.
+        caveats: Choices made in reading the instance, on which the bound depends.
+    """
 
     status: Status
     objective: float
@@ -39,15 +60,11 @@ class Result:
     method: str
     solution: Solution = field(repr=False)
     trace: tuple[Progress, ...] = field(default=(), repr=False)
-    """Every improvement of either bound."""
     statistics: Mapping[str, Any] = field(default_factory=dict, repr=False)
-    """What the method counted, such as iterations or nodes."""
     options: Mapping[str, Any] = field(default_factory=dict, repr=False)
     versions: Mapping[str, str] = field(default_factory=dict, repr=False)
     left_out: tuple[LeftOut, ...] = field(default=(), repr=False)
-    """The rows of the instance's table that are on no route."""
     caveats: tuple[str, ...] = field(default=(), repr=False)
-    """Choices made in reading the instance, on which the bound depends."""
 
     @property
     def gap(self) -> float | None:
@@ -89,11 +106,12 @@ def left_out_by_reason(rows: Iterable[LeftOut]) -> list[str]:
         by_reason.setdefault(row.reason, []).append(row)
     lines = []
     for reason, own in by_reason.items():
-        named = [
-            f"{row.row} ({', '.join(cells)})" if cells else str(row.row)
-            for row in own[:_ROWS_SHOWN]
-            for cells in [[cell[:40] for cell in (row.order, row.sku) if cell]]
-        ]
+        named = map(_named, own[:_ROWS_SHOWN])
         more = f" and {len(own) - _ROWS_SHOWN:,} more" * (len(own) > _ROWS_SHOWN)
         lines.append(f"{reason}: row{'s' * (len(own) > 1)} {', '.join(named)}{more}")
     return lines
+
+
+def _named(row: LeftOut) -> str:
+    cells = ", ".join(cell[:40] for cell in (row.order, row.sku) if cell)
+    return f"{row.row} ({cells})" if cells else str(row.row)

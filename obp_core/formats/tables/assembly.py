@@ -1,7 +1,8 @@
 """The last step: from each row's place and goods to the orders' lines, and to what is left out."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cache
+from itertools import repeat
 from typing import Any, NamedTuple
 
 from obp_core.formats.oversize import share_of
@@ -13,7 +14,7 @@ from obp_core.formats.tables.rows.non_lines import NO_LINES
 from obp_core.formats.tables.table import Columns, Table
 from obp_core.formats.tables.values.numbers import number_in
 from obp_core.model.checks import LARGEST
-from obp_core.model.orders import LeftOut, Line, UnplacedLine
+from obp_core.model.orders import LeftOut, Line, Order, UnplacedLine
 
 _HINT = (
     "For lines without a place, --unplaced skip leaves them out, and --unplaced last lists them "
@@ -22,21 +23,25 @@ _HINT = (
 
 
 class Goods(NamedTuple):
-    """What the rows take. Each field has one entry to a row."""
+    """What the rows take. Each field has one entry to a row, or is None without such a column."""
 
     quantities: Sequence[Any]
-    weights: Sequence[Any]
-    volumes: Sequence[Any]
-    skus: Sequence[str | None]
-    units: Sequence[str | None]
+    weights: Sequence[Any] | None
+    volumes: Sequence[Any] | None
+    skus: Sequence[str | None] | None
+    units: Sequence[str | None] | None
+
+    def by_row(self) -> Iterator[tuple[Any, ...]]:
+        """Each row's quantity, weight, volume, SKU and unit."""
+        defaults = (1, None, 0.0, None, None)
+        return zip(*(own or repeat(d) for own, d in zip(self, defaults, strict=True)), strict=False)
 
 
-class Assembled(NamedTuple):
-    """The lines of each order by its id, and the rows that are on no route."""
-
-    lines: dict[str, list[Line]]
-    unplaced: dict[str, list[UnplacedLine]]
-    left_out: list[LeftOut]
+class _Unrouted(NamedTuple):
+    number: int
+    order: str
+    reason: str
+    line: UnplacedLine
 
 
 def settle_unplaced(table: Table, places: Sequence[Found], unplaced: str | None) -> None:
@@ -62,15 +67,14 @@ def assemble(
     ids: Sequence[str],
     places: Sequence[Found],
     goods: Goods,
+    minutes: Mapping[str, tuple[float | None, float | None]],
     unplaced: str | None,
-) -> Assembled:
-    """Build the lines, once the table has no faults. Equal lines are one object, to save memory."""
+) -> tuple[list[Order], list[LeftOut]]:
+    """The orders, with their due and release times in `minutes`, and the rows on no route."""
     lines: dict[str, list[Line]] = {}
-    unrouted: list[tuple[int, str, NoPlace, UnplacedLine]] = []
-    line_of, gone = cache(_line), table.left_out
-    for number, order, found, own in zip(
-        table.numbers, ids, places, zip(*goods, strict=True), strict=True
-    ):
+    unrouted: list[_Unrouted] = []
+    line_of, gone = cache(_line), table.left_out  # equal lines are one object, to save memory
+    for number, order, found, own in zip(table.numbers, ids, places, goods.by_row(), strict=False):
         if number in gone:
             continue
         if type(found) is Place:
@@ -81,19 +85,23 @@ def assemble(
             if isinstance(place, Place):
                 lines.setdefault(order, []).append(line)
             else:
-                unrouted.append((number, order, place, line))
+                unrouted.append(_Unrouted(number, order, place.reason, line))
+    line_of.cache_clear()
 
-    assembled = Assembled(lines, {}, [_left_out(n, *own, columns) for n, own in gone.items()])
-    for number, order, place, line in unrouted:
-        is_listed, reason = unplaced == "last", place.reason
-        if is_listed:
+    left_out = [_left_out(number, *own, columns) for number, own in gone.items()]
+    listed: dict[str, list[UnplacedLine]] = {}
+    for number, order, reason, line in unrouted:
+        is_alone = unplaced == "last" and order not in lines
+        if unplaced == "last":
             reason += ", so last on the pick list"
-        if is_listed and order in lines:
-            assembled.unplaced.setdefault(order, []).append(line)
+            listed.setdefault(order, []).append(line)
         cells = order, line.sku, line.location, line.quantity, line.unit
-        assembled.left_out.append(LeftOut(number, reason, *cells, is_listed and order not in lines))
-    assembled.left_out.sort(key=lambda row: row.row)
-    return assembled
+        left_out.append(LeftOut(number, reason, *cells, ends_pick_list=is_alone))
+    orders = [
+        Order(order, tuple(own), *minutes.get(order, (None, None)), listed.get(order, ()))
+        for order, own in lines.items()
+    ]
+    return orders, sorted(left_out, key=lambda row: row.row)
 
 
 def _line(place: Place | NoPlace, goods: tuple[Any, ...]) -> Any:
@@ -106,15 +114,11 @@ def _line(place: Place | NoPlace, goods: tuple[Any, ...]) -> Any:
 def _left_out(number: int, reason: str, row: Sequence[Cell], columns: Columns) -> LeftOut:
     if reason in NO_LINES:
         return LeftOut(number, reason)
-    order, sku, location, text = (
-        text_of(row[columns[role]])[:200] or None
-        if columns.get(role, len(row)) < len(row)
-        else None
-        for role in ("order", "sku", "location", "quantity")
+    cells = {role: text_of(row[at])[:200] for role, at in columns.items() if at < len(row)}
+    order, sku, location = (cells.get(role) or None for role in ("order", "sku", "location"))
+    quantity = number_in(cells.get("quantity", ""))
+    if quantity is None or not abs(quantity) <= LARGEST:
+        return LeftOut(number, reason, order, sku, location)
+    return LeftOut(
+        number, reason, order, sku, location, quantity if quantity % 1 else int(quantity)
     )
-    quantity = number_in(text or "")
-    if quantity is not None:
-        quantity = (
-            None if not abs(quantity) <= LARGEST else quantity if quantity % 1 else int(quantity)
-        )
-    return LeftOut(number, reason, order, sku, location, quantity)

@@ -4,7 +4,9 @@ import datetime as dt
 import math
 import re
 import unicodedata
+from collections.abc import Sequence
 from decimal import Decimal
+from itertools import repeat
 from numbers import Integral, Real
 from typing import Any
 
@@ -13,7 +15,7 @@ from obp_core.model.errors import InputError
 Cell = str | int | float | dt.date | dt.time | dt.timedelta
 """An empty cell is "". Numbers and times that came as such are never in doubt."""
 
-_BLANKS = " \t\n\r\v\f\0\xa0\u2007\u2009\u200b\u202f\u3000\ufeff"
+BLANKS = " \t\n\r\v\f\0\xa0\u2007\u2009\u200b\u202f\u3000\ufeff"
 _SHEET_ERRORS = {"#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NULL!", "#NUM!", "#NV"}
 _ROUNDED_ID = re.compile(r"\d[.,]\d+E\+\d\d")
 _DIGITS, _LETTERS = re.compile(r"\d+"), re.compile(r"[^\W\d_]+")
@@ -40,7 +42,7 @@ def cell_of(value: Any) -> Cell:
 def text_of(cell: Cell) -> str:
     """The cell as its author sees it."""
     if isinstance(cell, str):
-        text = cell.strip(_BLANKS)
+        text = cell.strip(BLANKS)
         if text.startswith('="') and text.endswith('"'):  # how exports shield leading zeros
             text = text[2:-1]
         return text if text.isascii() else unicodedata.normalize("NFC", text)
@@ -49,9 +51,29 @@ def text_of(cell: Cell) -> str:
     return str(cell).removesuffix(" 00:00:00")
 
 
+def plain_texts(column: Sequence[Any]) -> list[str] | None:
+    """Every cell's `text_of`, many times quicker. None if any cell needs more than stripping."""
+    try:
+        joined = "\n".join(column)
+    except TypeError:
+        return None
+    if '="' in joined or not unicodedata.is_normalized("NFC", joined):
+        return None
+    return list(map(str.strip, column, repeat(BLANKS)))
+
+
+def are_plain_names(texts: Sequence[str]) -> bool:
+    """Whether `name` would surely pass all these texts unchanged."""
+    is_short = max(map(len, texts), default=0) <= _LONGEST_TEXT
+    return (
+        is_short and all(texts) and "E+" not in "".join(texts) and _SHEET_ERRORS.isdisjoint(texts)
+    )
+
+
 def is_blank(row: list[Cell]) -> bool:
+    """Whether no cell holds anything."""
     for cell in row:  # noqa: SIM110 (a generator takes three times as long, on every row)
-        if not isinstance(cell, str) or cell.strip(_BLANKS):
+        if not isinstance(cell, str) or cell.strip(BLANKS):
             return False
     return True
 
@@ -62,6 +84,7 @@ def shape_of(text: str) -> str:
 
 
 def optional_name(cell: Cell) -> str | None:
+    """The cell's text, or None if it is empty."""
     text = text_of(cell)
     if len(text) > _LONGEST_TEXT:
         raise InputError(f"is longer than {_LONGEST_TEXT} characters")

@@ -12,8 +12,8 @@ from obp_core.formats.tables import cells
 from obp_core.formats.tables.assembly import Goods, assemble, settle_unplaced
 from obp_core.formats.tables.locations.joining import Found, Locations
 from obp_core.formats.tables.locations.stock import STOCK_ROLES
+from obp_core.formats.tables.places.addresses import PLACE_ROLES
 from obp_core.formats.tables.places.placing import (
-    PLACE_ROLES,
     given_layout,
     read_places,
     roles_of_places,
@@ -43,8 +43,6 @@ from obp_core.model.orders import LeftOut, Order
 from obp_core.model.result import left_out_by_reason
 
 logger = logging.getLogger("obp")
-
-_LIMIT_OF = {"weight": "capacity", "volume": "max_volume"}
 
 
 @dataclass(frozen=True)
@@ -102,47 +100,31 @@ def read_export(
     if locations:
         locations.join(columns)
 
-    ids = table.parsed(columns["order"], cells.name)
+    ids = table.names(columns["order"], cells.name)
     check_order_count(len(set(ids)))
     numbers = Numbers(table, columns, options.decimal)
-    quantities = read_quantities(table, columns, numbers)
+    goods = _goods(table, columns, numbers, locations, options, spoken_for)
     places: Sequence[Found]
     if locations:
-        places, layout = locations.places(ids, quantities, layout)
+        places, layout = locations.places(ids, goods.quantities, layout)
     else:
         places, layout = read_places(table, columns, numbers, layout, options)
-    weights, volumes = (
-        _measures(role, table, columns, numbers, quantities, locations, options, spoken_for)
-        for role in _LIMIT_OF
-    )
-    nothing = [None] * len(ids)
-    skus = table.parsed(columns["sku"], cells.optional_name) if "sku" in columns else nothing
-    units = read_units(table, columns, quantities)
     waves = [""] * len(ids)
     if options.wave_by is not None:
         waves = read_waves(table, column_named(table.header, options.wave_by), ids)
     settle_unplaced(table, places, options.unplaced)
+    minutes = order_times(table, columns, numbers, ids, waves, options, needed_times)
 
-    goods = Goods(quantities, weights or nothing, volumes or [0.0] * len(ids), skus, units)
-    lines, unplaced, left_out = assemble(table, columns, ids, places, goods, options.unplaced)
-    if not lines or layout is None:
+    table.rows.clear()  # the cells take more memory than the orders that are built next
+    orders, left_out = assemble(table, columns, ids, places, goods, minutes, options.unplaced)
+    if not orders or layout is None:
         raise _nothing_to_route(left_out)
-    wave_of = {
-        order: wave
-        for order, wave in zip(ids, waves, strict=True)
-        if wave is not None and order in lines
-    }
-    minutes = order_times(table, columns, numbers, ids, wave_of, options, needed_times)
-    orders = [
-        Order(order, own, *minutes.get(order, (None, None)), unplaced.get(order, ()))
-        for order, own in lines.items()
-    ]
     instance = Instance(
         layout.warehouse,
         orders,
         timing=layout.timing,
         name=name,
-        wave_of=wave_of if options.wave_by else {},
+        wave_of=_wave_of(table, ids, waves, orders) if options.wave_by else {},
         left_out=left_out,
         caveats=locations.caveats if locations else (),
     )
@@ -150,7 +132,7 @@ def read_export(
         locations.report()
     notes = [_summary(table, columns, spoken_for, instance), *table.notes]
     warnings = [*table.warnings, *(f"Not routed: {text}." for text in left_out_by_reason(left_out))]
-    return Export(instance, layout, volumes is not None, notes, warnings)
+    return Export(instance, layout, goods.volumes is not None, notes, warnings)
 
 
 def _columns_by_header(table: Table, options: ReadOptions, needed: Collection[str]) -> Columns:
@@ -193,27 +175,43 @@ def _review(table: Table, columns: Columns, options: ReadOptions, spoken_for: se
     refuse_closed_rows(table, columns, spoken_for)
 
 
-def _measures(
-    role: str,
+def _goods(
     table: Table,
     columns: Columns,
     numbers: Numbers,
-    quantities: list[Any],
     locations: Locations | None,
     options: ReadOptions,
     spoken_for: Collection[int],
-) -> list[Any] | None:
-    """Each line's weight or volume, from its own table or else from that of the locations."""
-    is_limited = _LIMIT_OF[role] in options.limits
-    is_in_doubt = is_limited and not {role, f"unit_{role}"} & options.named_columns.keys()
-    if is_in_doubt and role in columns:
-        refuse_misread_measure(table, columns, role)
-    measures = read_measures(role, columns, numbers, quantities)
-    if measures is None and locations:
-        measures = locations.measures(role, quantities, is_limited)
-    if measures is None and is_in_doubt and role == "weight":
-        refuse_unnamed_weight(table, columns, spoken_for)
-    return measures
+) -> Goods:
+    """A weight or a volume comes from the order lines, or else from the table of locations."""
+    quantities = read_quantities(table, columns, numbers)
+
+    def measures(role: str, limit: float | None) -> list[Any] | None:
+        is_in_doubt = limit and not {role, f"unit_{role}"} & options.named_columns.keys()
+        if is_in_doubt and role in columns:
+            refuse_misread_measure(table, columns, role)
+        found = read_measures(role, columns, numbers, quantities)
+        if found is None and locations:
+            found = locations.measures(role, quantities, is_limited=limit is not None)
+        if found is None and is_in_doubt and role == "weight":
+            refuse_unnamed_weight(table, columns, spoken_for)
+        return found
+
+    return Goods(
+        quantities,
+        measures("weight", options.capacity),
+        measures("volume", options.max_volume),
+        table.names(columns["sku"], cells.optional_name) if "sku" in columns else None,
+        read_units(table, columns, quantities),
+    )
+
+
+def _wave_of(
+    table: Table, ids: Sequence[str], waves: Sequence[str], orders: Sequence[Order]
+) -> dict[str, str]:
+    rows = zip(table.numbers, ids, waves, strict=True)
+    stated = {order: wave for number, order, wave in rows if number not in table.left_out}
+    return {order.id: stated[order.id] for order in orders}
 
 
 def _nothing_to_route(left_out: Sequence[LeftOut]) -> InputError:
@@ -230,6 +228,6 @@ def _summary(
     ]
     if "quantity" not in columns:
         sentences.append("Each line is one unit.")
-    for role in (role for role in _LIMIT_OF if role in columns):
+    for role in (role for role in ("weight", "volume") if role in columns):
         sentences.append(f"A {role} is that of its whole line (else use the role unit_{role}).")
     return " ".join(sentences)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from operator import itemgetter
 from typing import Any, TypeVar
 
-from obp_core.formats.tables.cells import Cell, is_blank, text_of
+from obp_core.formats.tables.cells import Cell, are_plain_names, is_blank, plain_texts, text_of
 from obp_core.model.errors import InputError
 
 Value = TypeVar("Value")
@@ -20,6 +20,8 @@ _CAUSES_SHOWN, _NUMBERS_SHOWN = 25, 50
 
 @dataclass
 class Table:
+    """The rows of one table. Each step of reading notes here what it finds."""
+
     header: list[str]
     rows: list[list[Cell]]
     """Each at least as wide as the header."""
@@ -37,6 +39,7 @@ class Table:
 
     @classmethod
     def under(cls, header: NumberedRow, rows: Iterable[NumberedRow], unit: str) -> "Table":
+        """The table of the rows that are not blank. `unit` is what messages call a row."""
         table = cls([text_of(cell) for cell in header[1]], [], [], unit)
         width = len(table.header)
         for number, row in rows:
@@ -52,16 +55,24 @@ class Table:
         return table
 
     def cells(self, column: int) -> list[Cell]:
+        """The column, with one cell to a row."""
         return list(map(itemgetter(column), self.rows))
 
     def texts(self, column: int) -> list[str]:
-        return self.parsed(column, text_of)
+        """The column as text."""
+        return plain_texts(self.cells(column)) or self.parsed(column, text_of)
+
+    def names(self, column: int, parse: Callable[[Cell], Any]) -> list[Any]:
+        """Like `parsed`, for a column of ids, which hardly repeat and are mostly plain text."""
+        texts = plain_texts(self.cells(column))
+        return texts if texts and are_plain_names(texts) else self.parsed(column, parse)
 
     def sample(self, column: int) -> list[str]:
         """The column's first cells, as text."""
         return [text_of(row[column]) for row in self.rows[:SAMPLE_ROWS]]
 
     def parsed(self, column: int, parse: Callable[[Cell], Value]) -> list[Value]:
+        """The column's cells, converted as by `converted`."""
         return self.converted(self.cells(column), column, parse)
 
     def converted(
@@ -97,10 +108,12 @@ class Table:
         self.left_out.setdefault(self.numbers[row], (reason, self.rows[row]))
 
     def remove_left_out(self) -> None:
+        """Remove the marked rows."""
         if self.left_out:
             self.keep([row for row, n in enumerate(self.numbers) if n not in self.left_out])
 
     def fault(self, row: int, column: int | None, cause: str) -> None:
+        """Note that a row cannot be used, for `raise_faults`."""
         place = "" if column is None else f", column {self.header[column]!r}"
         self.faults.setdefault(f"{place}: {cause}", []).append(self.numbers[row])
 

@@ -1,24 +1,26 @@
 """Chooses among the bins of a SKU that is stored in several."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from obp_core.formats.tables.places.placing import Place
-from obp_core.model.checks import tidy
 from obp_core.model.warehouse import Warehouse
 
 
-@dataclass
+@dataclass(eq=False)
 class Bin:
+    """One place of a SKU."""
+
     place: Place
     stock: float
-    """What is left in it."""
     is_reserve: bool
 
 
 class Demand(NamedTuple):
+    """An order line, and the bins that it may be taken from."""
+
     order: str
     quantity: float
     bins: Sequence[Bin]
@@ -29,30 +31,38 @@ Shares = list[tuple[Place | None, float]]
 
 
 def choose_bins(demands: Sequence[Demand], warehouse: Warehouse) -> list[Shares]:
-    """Serve the lines one after another, each from the bin that adds least to its order's walk.
+    """Serve each line from the bin that adds least to its order's walk.
 
     A bin that holds enough comes first, and among those a pick face before a reserve. A line that
-    no single bin can serve is split.
+    no single bin can serve is split. Lines are served in the sequence of the file, or the largest
+    first if all can be served and that splits fewer.
     """
+    chosen = _serve(demands, range(len(demands)), warehouse)
+    if any(len(shares) > 1 for shares in chosen) and all(shares[-1][0] for shares in chosen):
+        largest_first = sorted(range(len(demands)), key=lambda at: -demands[at].quantity)
+        other = _serve(demands, largest_first, warehouse)
+        if all(shares[-1][0] for shares in other):
+            return min(chosen, other, key=lambda own: sum(map(len, own)))
+    return chosen
+
+
+def _serve(demands: Sequence[Demand], turns: Iterable[int], warehouse: Warehouse) -> list[Shares]:
     walks = _Walks(warehouse)
     for order, _, bins in demands:
         if len(bins) == 1:
             walks.add(order, bins[0].place)
-    chosen = []
-    for order, quantity, bins in demands:
-        shares: Shares = []
-        while quantity > 0 and (stocked := [own for own in bins if own.stock > 0]):
-            enough = [own for own in stocked if own.stock >= quantity]
-            best = stocked[0]
-            if len(stocked) > 1:
-                best = min(
-                    enough or stocked, key=lambda b: (b.is_reserve, walks.detour(order, b.place))
-                )
-            taken = min(quantity, best.stock)
-            best.stock, quantity = tidy(best.stock - taken), round(quantity - taken, 9)
+    left = {own: own.stock for demand in demands for own in demand.bins}
+    chosen: list[Shares] = [[] for _ in demands]
+    for turn in turns:
+        order, quantity, bins = demands[turn]
+        while quantity > 0 and (stocked := [own for own in bins if left[own] > 0]):
+            best = walks.best(order, [own for own in stocked if left[own] >= quantity] or stocked)
+            taken = min(quantity, left[best])
+            left[best], quantity = round(left[best] - taken, 9), round(quantity - taken, 9)
             walks.add(order, best.place)
-            shares.append((best.place, taken))
-        chosen.append([*shares, (None, quantity)] if quantity > 0 else shares)
+            chosen[turn].append((best.place, taken))
+        if quantity > 0:
+            chosen[turn].append((None, quantity))
     return chosen
 
 
@@ -69,7 +79,12 @@ class _Walks:
         self._visitors[place.aisle] += place.aisle not in deepest
         deepest[place.aisle] = max(deepest.get(place.aisle, 0.0), place.depth)
 
-    def detour(self, order: str, place: Place) -> float:
+    def best(self, order: str, bins: Sequence[Bin]) -> Bin:
+        if len(bins) == 1:
+            return bins[0]
+        return min(bins, key=lambda own: (own.is_reserve, self._detour(order, own.place)))
+
+    def _detour(self, order: str, place: Place) -> float:
         """A new aisle costs less the more orders go there, as one of them may share the cart."""
         warehouse, deepest = self._warehouse, self._deepest.get(order, {})
         if place.aisle in deepest:

@@ -10,6 +10,7 @@ from obp_core.formats.files import FilePath, read_bytes
 from obp_core.formats.layout import Layout
 from obp_core.formats.options import ReadOptions
 from obp_core.formats.tables import cells
+from obp_core.formats.tables.cells import text_of
 from obp_core.formats.tables.locations.bins import Demand, choose_bins
 from obp_core.formats.tables.locations.matching import column_with, loose, matches
 from obp_core.formats.tables.locations.sharing import MEASURES, divided
@@ -63,8 +64,7 @@ class Locations:
             table.remove_left_out()
         self._key = self._choose_key(theirs)
         self._their_key = theirs[self._key]
-        parse = cells.name if self._key == "sku" else cells.text_of
-        self._wanted = self._orders.parsed(self._their_key, lambda c: cells.text_of(c) and parse(c))
+        self._wanted = self._orders.names(self._their_key, lambda c: text_of(c) and cells.name(c))
         self._stated = self._orders.texts(theirs["location"]) if "location" in theirs else None
         self._keep_wanted_rows()
         with located(self._path):
@@ -140,9 +140,21 @@ class Locations:
                 )
                 columns |= {} if found is None else {key: found}
             if key in columns:
-                return key
+                return "location" if key == "sku" and self._lists_bins(theirs) else key
         with located(self._path):
             raise lacking(keys[0], table.header, columns)
+
+    def _lists_bins(self, theirs: Columns) -> bool:
+        """Whether the order lines name bins that this table places, whatever SKUs it has there."""
+        if "location" not in theirs or not {"location", "aisle"} <= self._columns.keys():
+            return False
+        own, wanted = (
+            {(loose(sku), loose(code)) for sku, code in set(zip(*texts, strict=True)) if code}
+            for table, columns in ((self._table, self._columns), (self._orders, theirs))
+            for texts in [(table.texts(columns["sku"]), table.texts(columns["location"]))]
+        )
+        bins = {code for _, code in own}
+        return any(code in bins for _, code in wanted - own)
 
     def _keep_wanted_rows(self) -> None:
         table = self._table
@@ -204,6 +216,9 @@ class Locations:
     ) -> None:
         """Replace each line's first place by its shares of the SKU's bins."""
         table, orders, named = self._table, self._orders, self._options.named_columns
+        if "stock" not in self._columns and all(len(rows) == 1 for rows in self._rows.values()):
+            self._columns.pop("bin_type", None)
+            return
         bins = read_bins(table, self._columns, places, self._rows, self._options, self._spoken_for)
         has_choice = any(len(own) > 1 for own in bins.values())
         if not has_choice and "stock" not in self._columns:

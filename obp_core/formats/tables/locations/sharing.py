@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from obp_core.formats.options import ReadOptions
 from obp_core.formats.tables.locations.stock import STOCK_ROLES
-from obp_core.formats.tables.places.placing import PLACE_ROLES
+from obp_core.formats.tables.places.addresses import PLACE_ROLES
 from obp_core.formats.tables.roles.columns import columns_named
 
 MEASURES = ("weight", "unit_weight", "volume", "unit_volume")

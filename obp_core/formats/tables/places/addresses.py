@@ -1,17 +1,18 @@
 """Each row's place as the table states it, in columns or in a location code."""
 
 import re
-import shlex
-from collections import Counter
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from functools import cache
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 from obp_core.formats.options import ReadOptions
 from obp_core.formats.tables import cells
-from obp_core.formats.tables.places import dated
-from obp_core.formats.tables.places.aisles import is_wordy, key_of
-from obp_core.formats.tables.places.patterns import LocationPattern, likely_patterns
+from obp_core.formats.tables.places.aisles import is_wordy
+from obp_core.formats.tables.places.dated import CAUSE, dates_among
+from obp_core.formats.tables.places.patterns import LocationPattern
+from obp_core.formats.tables.places.shapes import pattern_for
 from obp_core.formats.tables.places.slots import lettered_slots
 from obp_core.formats.tables.roles.columns import candidates, lacking, typed
 from obp_core.formats.tables.table import Columns, Table
@@ -19,13 +20,19 @@ from obp_core.formats.tables.values.numbers import Numbers
 from obp_core.formats.tables.vocabulary import words_of
 from obp_core.model.errors import InputError, some
 
+PLACE_ROLES = ("aisle", "depth", "slot", "location", "zone", "block", "side", "level", "position")
+
+_NUMERIC = re.compile(r"[\d.,eE+ ]+")
 _OTHERWISE = (
     ", or split a location code with --location-pattern '{aisle}-{slot}-{level}', "
     "or join a table of places with --locations FILE"
 )
 
 
-class Address(NamedTuple):
+@dataclass(slots=True, eq=False)  # rows with one address share the object, which hashes quickly
+class Address:
+    """A row's place, before any layout is applied. A part that the table lacks is empty."""
+
     zone: str
     block: str
     aisle: str
@@ -51,6 +58,8 @@ class NoPlace(NamedTuple):
 
 
 class Addresses(NamedTuple):
+    """The addresses of all rows, and where in the table they stand."""
+
     rows: list[Address | NoPlace]
     along: str
     """What the positions are: "slot" or "depth"."""
@@ -62,106 +71,99 @@ class Addresses(NamedTuple):
 def read_addresses(
     table: Table, columns: Columns, numbers: Numbers, options: ReadOptions
 ) -> Addresses:
-    pattern = _pattern(table, columns, options)
+    """Each row's address. Raises `InputError` if neither columns nor codes give the place."""
+    pattern = pattern_for(table, columns, options)
     coded = pattern.roles if pattern else []
     sources = columns | dict.fromkeys(coded, columns.get("location", 0))
     along = "depth" if "depth" in sources else "slot"
     _require_place(table, sources, along)
-    has_widths = ":" in (options.location_pattern or "")
-    dates = {
-        at: dated.dates_among(set(table.cells(at)), has_widths)
-        for at in {sources["aisle"], sources[along], sources.get("location", sources["aisle"])}
-    }
-    empty = [""] * len(table.rows)
-    codes = table.texts(columns["location"]) if "location" in columns else empty
-    split = pattern.split(set(codes) - {""}) if pattern else {}
 
-    def part(role: str) -> list[str]:
-        if role in coded:
-            found = {code: split.get(code, {}).get(role, "") for code in set(codes)}
-            return list(map(found.__getitem__, codes))
-        return table.texts(columns[role]) if role in columns else empty
+    # Places repeat, so only one row of each is read.
+    stating = sorted({sources[role] for role in PLACE_ROLES if role in sources})
+    keys = list(map(itemgetter(*stating), table.rows))
+    row_of = dict(zip(keys, table.rows, strict=True))
+    distinct = replace(table, rows=list(row_of.values()))
+    reader = _Reader(distinct, columns, sources, along, pattern, numbers, options)
+    found = dict(zip(row_of, reader.addresses(), strict=True))
+    return Addresses(list(map(found.__getitem__, keys)), along, sources, pattern)
 
-    aisles = part("aisle")
-    spots: Sequence[Any] = part(along) if along in coded else table.cells(sources[along])
-    position_of = _position_reader(table, numbers, spots, along, columns.get(along), options)
-    is_guess = pattern is not None and options.location_pattern is None
-    odd = _odd_aisles(table, aisles, options, is_guess)
-    details = [
-        part(role) for role in sorted(_details(table, columns, codes), key=columns.__getitem__)
-    ]
 
-    def address(zone: str, block: str, aisle: str, spot: Any, code: str, *rest: str) -> Any:
-        shown = cells.text_of(spot)
-        label = code or "-".join(filter(None, (aisle, shown))) or None
+class _Reader:
+    """Reads the addresses of a table's rows, part by part."""
+
+    def __init__(
+        self,
+        table: Table,
+        columns: Columns,
+        sources: Columns,
+        along: str,
+        pattern: LocationPattern | None,
+        numbers: Numbers,
+        options: ReadOptions,
+    ) -> None:
+        self._table, self._columns, self._sources = table, columns, sources
+        self._along, self._pattern = along, pattern
+        self._coded = pattern.roles if pattern else []
+        self._codes = self._part("location")
+        self._split = pattern.split(set(self._codes) - {""}) if pattern else {}
+        has_widths = ":" in (options.location_pattern or "")
+        dated_columns = {sources[role] for role in ("aisle", along, "location") if role in sources}
+        self._dates = {at: dates_among(set(table.cells(at)), has_widths) for at in dated_columns}
+        self._dated_codes = self._dates[columns["location"]] if "location" in columns else set()
+        if self._dated_codes and not pattern:
+            table.warnings.append(
+                "Some locations have become dates, so aisle and slot are printed."
+            )
+        self._aisles = self._part("aisle")
+        self._spots = self._part(along) if along in self._coded else table.cells(sources[along])
+        self._position_of = _position_reader(
+            table, numbers, self._spots, along, columns.get(along), options
+        )
+        is_guess = pattern is not None and options.location_pattern is None
+        self._odd = _odd_aisles(table, self._aisles, options, is_guess)
+
+    def addresses(self) -> list[Address | NoPlace]:
+        roles = sorted(
+            _details(self._table, self._columns, self._codes), key=self._columns.__getitem__
+        )
+        zones, blocks, *details = map(self._part, ("zone", "block", *roles))
+        return list(
+            map(self._address, zones, blocks, self._aisles, self._spots, self._codes, *details)
+        )
+
+    def _part(self, role: str) -> list[str]:
+        if role in self._coded:
+            return [self._split.get(code, {}).get(role, "") for code in self._codes]
+        if role in self._columns:
+            return self._table.texts(self._columns[role])
+        return [""] * len(self._table.rows)
+
+    def _address(
+        self, zone: str, block: str, aisle: str, spot: Any, code: str, *details: str
+    ) -> Address | NoPlace:
+        sources, along, shown = self._sources, self._along, cells.text_of(spot)
+        label = code or f"{aisle}-{shown}".strip("-") or None
         for role, text in (("aisle", aisle), (along, shown)):
-            if (own := code if role in coded else text) in dates[sources[role]]:
-                return NoPlace(sources[role], f"{own!r} {dated.CAUSE}", label, is_fault=True)
-        if pattern and code not in split:
-            return NoPlace(columns["location"], pattern.misfit(code) if code else "is empty", label)
+            if (own := code if role in self._coded else text) in self._dates[sources[role]]:
+                return NoPlace(sources[role], f"{own!r} {CAUSE}", label, is_fault=True)
+        if self._pattern and code not in self._split:
+            cause = self._pattern.misfit(code) if code else "is empty"
+            return NoPlace(sources["location"], cause, label)
         column = sources["aisle"]
         try:
-            if cells.name(aisle) in odd:
+            if cells.name(aisle) in self._odd:
                 raise InputError(f"{aisle!r} is not named like the other aisles")
             column = sources[along]
-            position = position_of(spot)
+            position = self._position_of(spot)
             if isinstance(position, NoPlace):
                 return position._replace(column=column)
             column = sources.get("location", column)
-            code = "" if code in dates.get(column, ()) else cells.optional_name(code) or ""
+            code = "" if code in self._dated_codes else cells.optional_name(code) or ""
         except InputError as error:
             return NoPlace(column, str(error), label)
-        slot = f"{position:.0f}" if re.fullmatch(r"[\d.,eE+ ]+", shown) else shown
-        tail = "".join(f"-{text}" for text in rest if text)
+        slot = f"{position:.0f}" if _NUMERIC.fullmatch(shown) else shown
+        tail = "".join([f"-{text}" for text in details if text])
         return Address(zone, block, aisle, position, slot * (along == "slot"), code, tail)
-
-    stated = list(zip(part("zone"), part("block"), aisles, spots, codes, *details, strict=True))
-    found = {own: address(*own) for own in dict.fromkeys(stated)}
-    if not pattern and "location" in columns and dates[columns["location"]]:
-        table.warnings.append("Some locations have become dates, so aisle and slot are printed.")
-    return Addresses(list(map(found.__getitem__, stated)), along, sources, pattern)
-
-
-def _pattern(table: Table, columns: Columns, options: ReadOptions) -> LocationPattern | None:
-    """The given pattern, or the one that the codes show where no columns give the place."""
-    if options.location_pattern is not None:
-        if "location" not in columns:
-            raise lacking("location", table.header, columns)
-        return LocationPattern(options.location_pattern)
-    if "location" not in columns or ("aisle" in columns and {"slot", "depth"} & columns.keys()):
-        return None
-    if {"x", "y"} <= {word for name in table.header for word in words_of(name)}:
-        return None
-    column = columns["location"]
-    name, codes = table.header[column], table.texts(column)
-    dates = dated.dates_among(set(table.cells(column)), trusts_text=False)
-    if dates:
-        raise InputError(f"column {name!r}: {min(dates)!r} {dated.CAUSE}")
-    texts = likely_patterns(Counter(codes))
-    if "aisle" in columns:
-        texts = [text for text in texts if _agrees(text, codes, table.sample(columns["aisle"]))]
-    if len(texts) > 1:
-        flags = " or ".join(f"--location-pattern {shlex.quote(text)}" for text in texts)
-        example = max(codes[:100], key=len)
-        raise InputError(f"the codes in {name!r}, such as {example!r}, need a pattern; try {flags}")
-    if not texts:
-        return None
-    for role in ("aisle", "slot", "depth"):
-        columns.pop(role, None)
-    flag = f"--location-pattern {shlex.quote(texts[0])}"
-    table.notes.append(
-        f"The codes in {name!r} are split as by {flag}; pass another if that is wrong."
-    )
-    return LocationPattern(texts[0])
-
-
-def _agrees(text: str, codes: Sequence[str], aisles: Sequence[str]) -> bool:
-    """Whether the pattern finds the aisles that their own column states."""
-    split = LocationPattern(text).split(set(codes[: len(aisles)]))
-    pairs = [
-        (split[code]["aisle"], a) for code, a in zip(codes, aisles, strict=False) if code in split
-    ]
-    return bool(pairs) and all(key_of(one) == key_of(other) for one, other in pairs)
 
 
 def _require_place(table: Table, sources: Columns, along: str) -> None:
@@ -179,12 +181,8 @@ def _require_place(table: Table, sources: Columns, along: str) -> None:
         sizes = [header[at] for at in candidates(header, "depth", sources)]
         size = f". {some(sizes)} looks like a product's size" if sizes else ""
         otherwise = f" (a number) or depth=HEADER (a length){_OTHERWISE}{size}"
-        raise lacking(
-            "slot",
-            header,
-            {r: at for r, at in sources.items() if r not in ("level", "location", "position")},
-            otherwise,
-        )
+        taken = {r: at for r, at in sources.items() if r not in ("level", "location", "position")}
+        raise lacking("slot", header, taken, otherwise)
 
 
 def _position_reader(

@@ -41,6 +41,9 @@ def faces_of(names: Collection[str]) -> dict[str, str]:
         is_faced = len({aisle for aisle, _ in sides}) < len(sides)
         if is_faced and are_sides({side for _, side in sides}, expression is _SIDE_LAST):
             return {name: own["aisle"] for name, own in found.items()}
+    lettered = {name: name[:-1] for name in names if re.fullmatch("[A-Za-z]{1,2}[LRlr]", name)}
+    if len(lettered) == len(names) > len(set(lettered.values())):  # AL, AR, BL
+        return lettered
     return {}
 
 
@@ -67,6 +70,7 @@ def finder(layout: Layout) -> Callable[[str], str | None]:
 
 
 def without_side(name: str) -> str:
+    """The aisle of a name such as 01L. Any other name is returned as it is."""
     found = _SIDE_LAST.fullmatch(name)
     is_side = found and any(found["side"].lower() in pair.split() for pair in _SIDES[:3])
     return found["aisle"] if found and is_side else name

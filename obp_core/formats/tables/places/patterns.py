@@ -1,8 +1,7 @@
 """Splits location codes such as H-06-13 by a pattern such as {aisle}-{slot}-{level}."""
 
 import re
-from collections import Counter
-from collections.abc import Collection, Mapping
+from collections.abc import Collection
 
 from obp_core.formats.tables.cells import shape_of
 from obp_core.formats.tables.places.aisles import is_wordy
@@ -11,7 +10,6 @@ from obp_core.model.errors import InputError
 
 _FIELD = re.compile(r"\{(\w*)(?::([1-9]\d?))?\}")
 _PLACES = ("aisle", "slot", "depth", "block")
-_PARTS = re.compile(r"(\d+|[^\W\d_]+)")
 
 
 class LocationPattern:
@@ -60,6 +58,7 @@ class LocationPattern:
         return fitting
 
     def misfit(self, code: str) -> str:
+        """What to say about a code that does not fit."""
         hint = "; give fields that touch a width, as in {aisle:3}" * ("}{" in self.text)
         return f"{code[:40]!r} does not fit the pattern {self.text!r}{hint}"
 
@@ -96,61 +95,3 @@ def _expression(literals: list[str], widths: list[str]) -> re.Pattern[str]:
 
 def _form(aisle: str) -> tuple[str, bool]:
     return shape_of(aisle), is_wordy(aisle)
-
-
-def likely_patterns(counts: Mapping[str, int]) -> list[str]:
-    """Patterns for the shape that most codes share, the likeliest first. One alone is safe."""
-    shape_by_code = {code: shape_of(code) for code in counts if code}
-    shapes: Counter[str] = Counter()
-    for code, shape in shape_by_code.items():
-        shapes[shape] += counts[code] * ("9" in shape and not set("{}") & set(shape))
-    shape, count = max(shapes.items(), key=lambda own: (own[1], len(own[0])), default=("", 0))
-    alike = sum(n for other, n in shapes.items() if shape.startswith(other))
-    if not count or 2 * alike < sum(counts[code] for code in shape_by_code):
-        return []
-    codes = [_PARTS.split(code) for code, own in shape_by_code.items() if own == shape]
-    pieces = [{code[at] for code in codes} for at in range(len(codes[0]))]
-    prefix, pieces = _without_prefix(pieces)
-    marks, kinds = [min(own) for own in pieces[::2]], pieces[1::2]
-    options = _by_separators(marks, kinds) if len(kinds) > 1 else []
-    if not any(marks) and (digits := max(len(text) for text in kinds[-1])) > 3 and len(kinds) < 3:
-        width = max(map(len, kinds[0])) if len(kinds) == 2 else 0
-        rest = "{level}" * (digits > 4)
-        options = [
-            f"{{aisle:{width + 2}}}{{slot:2}}{rest}",
-            f"{{aisle:{width or 1}}}{{slot:2}}{{level}}",
-        ]
-    return [prefix + option for option in options]
-
-
-def _without_prefix(pieces: list[set[str]]) -> tuple[str, list[set[str]]]:
-    """Take off what all codes begin with, such as WH/Stock/, while an aisle and a slot are left."""
-    prefix = ""
-    while len(pieces) > 5 and len(pieces[1]) == 1:
-        first, mark, later = min(pieces[1]), min(pieces[2]), [min(own) for own in pieces[4:-1:2]]
-        groups = 2 + sum(map(bool, later))
-        if not mark or not (groups > 3 or (any(later) and (mark not in later or is_wordy(first)))):
-            break
-        prefix, pieces = prefix + min(pieces[0]) + first + mark, [{""}, *pieces[3:]]
-    return prefix, pieces
-
-
-def _by_separators(marks: list[str], kinds: list[set[str]]) -> list[str]:
-    """`marks` stand before, between and after the runs of letters or digits in `kinds`."""
-    between = marks[1:-1]
-    separators = [mark for mark in between if mark] or between
-
-    def pattern(names: str, marked: list[str]) -> str:
-        fields = [f"{{{name}}}" for name in names.split()]
-        return marks[0] + "".join(map("".join, zip(fields, [*marked, marks[-1]], strict=False)))
-
-    if len(separators) == 1:
-        whole = pattern("aisle slot", separators)
-        is_joined = len(between) > 1 and not between[0]  # A03-1
-        return [whole, pattern("aisle slot level", ["", *separators])] if is_joined else [whole]
-    if len(separators) > 2:
-        names = ("aisle slot level position", "zone aisle slot level", "block aisle slot side")
-        return [pattern(own, separators[:3]) for own in names]
-    is_slot_last = len(kinds) == 3 and min(kinds[1]).isalpha() and max(map(len, kinds[2])) > 1
-    usual = pattern("aisle slot level", separators)
-    return [pattern("zone aisle slot", separators), usual] if is_slot_last else [usual]

@@ -7,7 +7,13 @@ from typing import NamedTuple
 
 from obp_core.formats.layout import Layout, read_layout
 from obp_core.formats.options import ReadOptions
-from obp_core.formats.tables.places.addresses import Address, Addresses, NoPlace, read_addresses
+from obp_core.formats.tables.places.addresses import (
+    PLACE_ROLES,
+    Address,
+    Addresses,
+    NoPlace,
+    read_addresses,
+)
 from obp_core.formats.tables.places.aisles import faces_of, finder, without_side
 from obp_core.formats.tables.places.blocks import block_numbers
 from obp_core.formats.tables.places.guessing import guess_layout
@@ -20,12 +26,12 @@ from obp_core.model.checks import tidy
 from obp_core.model.errors import InputError, some
 from obp_core.model.warehouse import Warehouse
 
-PLACE_ROLES = ("aisle", "depth", "slot", "location", "zone", "block", "side", "level", "position")
-
 _AXES = {"x", "y", "coord", "coordinate", "koordinate", "easting", "northing"}
 
 
 class Place(NamedTuple):
+    """Where a line is picked, and what the pick list calls that."""
+
     aisle: str
     depth: float
     label: str | None
@@ -40,6 +46,7 @@ def roles_of_places(options: ReadOptions) -> list[str]:
 
 
 def given_layout(options: ReadOptions) -> Layout | None:
+    """The layout of --layout with the flags that change it; None without one."""
     if options.layout is None:
         return None
     if options.aisle_spacing is not None:

@@ -34,14 +34,14 @@ def zoned_names(
     name = f"{{{fields[0]}}}" if fields else table.header[columns.get("zone", 0)]
     is_told = "zone" in options.named_columns or any("zone" in ranks_of(f) for f in fields)
     is_wave = columns.get("zone") in columns_named(table.header, options.wave_by or "")
-    if not shared or not (
-        fields or is_told or not (is_wave or _is_no_place(table, columns, addresses))
-    ):
+    may_be_ignored = not fields and not is_told
+    if not shared or (may_be_ignored and (is_wave or _is_no_place(table, columns, addresses))):
         columns.pop("zone", None)
         return {}
     aisle, spans = next(iter(shared.items()))
     one, other = list(spans)[:2]
-    is_sure = is_told or (not fields and _is_clearly_apart(table, columns, list(shared.values())))
+    is_usual = not fields and any("zone" in ranks_of(part) for part in name.split("+"))
+    is_sure = is_told or (is_usual and _is_clearly_apart(table, columns, list(shared.values())))
     if layout is not None or not is_sure:
         apart = "call the field {zone}" if fields else f"pass {typed('zone', name)}"
         apart = apart if layout is None else f"name them like {f'{one}-{aisle}'!r} in the layout"

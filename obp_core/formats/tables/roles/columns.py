@@ -55,11 +55,12 @@ def candidates(header: Sequence[str], role: str, taken: Columns) -> list[int]:
 
 
 def is_product_size(header: Sequence[str], depth: int) -> bool:
-    """Whether a depth is that of the product: it has a width, or is in cm beside other sizes."""
+    """Whether a depth is that of the product: it has its other sizes beside it, or is in cm."""
     others = [name for at, name in enumerate(header) if at != depth]
-    if any(mentions("width", name) for name in others):
+    sizes = sum(mentions("size", name) for name in others)
+    if sizes > 1 or any(mentions("width", name) for name in others):
         return True
-    has_rival = any(mentions("size", name) or "slot" in ranks_of(name) for name in others)
+    has_rival = sizes > 0 or any("slot" in ranks_of(name) for name in others)
     return has_rival and mentions("small_length", header[depth])
 
 
@@ -74,7 +75,7 @@ def refuse_data_as_header(table: Table) -> None:
         shapes = [shape_of(text) for text in table.sample(at)[:200] if text]
         if shapes and all("9" in shape for shape in shapes):
             alike.append(shape_of(name) in shapes)
-    if len(alike) > 1 and all(alike):
+    if len(alike) > len(known) and all(alike):
         raise InputError(
             f"has no header: its first row, {some(table.header, 4)}, looks like an order line. "
             "Pass --no-header, and name the columns by number, as in --columns order=1,location=2"
@@ -101,19 +102,22 @@ def column_named(header: Sequence[str], name: str) -> int:
 
 
 def unused(header: Sequence[str], columns: Columns) -> list[int]:
+    """The columns that have a header and no role."""
     taken = set(columns.values())
     return [at for at, name in enumerate(header) if name and at not in taken]
 
 
 def ambiguous(role: str, names: Sequence[str]) -> InputError:
+    """The error for several columns that could play one role."""
     return InputError(
         f"{some(names)} could each be the {role} column; choose with {typed(role, names[0])}"
     )
 
 
 def lacking(role: str, header: Sequence[str], columns: Columns, otherwise: str = "") -> InputError:
+    """The error for a role without a column. It lists the free ones, the likeliest first."""
     free = [header[at][:60] for at in unused(header, columns)]
-    likely = [name for name in free[:200] if hints_at(role, name)]
+    likely = [name for name in free[:200] if hints_at(role, name)] or free * (len(free) == 1)
     names = likely + [name for name in free if name not in likely]
     among = f" among {some(names, 30)}" if names else ""
     placeholder = "NUMBER" if free and all(map(str.isdigit, free)) else "HEADER"
@@ -124,6 +128,7 @@ def lacking(role: str, header: Sequence[str], columns: Columns, otherwise: str =
 
 
 def typed(role: str, name: str) -> str:
+    """The flag that gives the role to the column, as it is typed in a shell."""
     return f"--columns {shlex.quote(f'{role}={name}')}"
 
 

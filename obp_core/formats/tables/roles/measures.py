@@ -1,5 +1,6 @@
 """Checks the weights or volumes where the cart has a limit on them."""
 
+import re
 from collections.abc import Collection
 from math import isclose
 
@@ -18,7 +19,7 @@ def refuse_unnamed_weight(table: Table, columns: Columns, spoken_for: Collection
     numeric = [at for at in free[:200] if any(numbers_in(table, at) or ())]
     for at in numeric:
         name, unit = table.header[at], split_unit(max(table.sample(at)))[1]
-        if mentions("weight", name) or mentions("weight", unit):
+        if mentions("weight", name) or mentions("weight", unit) or _weighs(table, at):
             whole = f"{typed('weight', name)} (of a whole line) or " * ("order" in columns)
             raise InputError(
                 f"{name!r} may be the weight that --capacity limits; pass {whole}"
@@ -29,6 +30,16 @@ def refuse_unnamed_weight(table: Table, columns: Columns, spoken_for: Collection
             f"--capacity counts units. If one of {some(names)} is a weight, pass "
             f"{typed('unit_weight', names[0])} or weight=."
         )
+
+
+def _weighs(table: Table, column: int) -> bool:
+    """Whether an unknown column has fractions or is gross or net, and yet holds no prices."""
+    name, texts = table.header[column], set(table.sample(column)) - {""}
+    decimals = {len(found[1]) for text in texts if (found := re.search(r"[.,](\d*[1-9]0*)$", text))}
+    is_price = max(decimals, default=0) == 2 or any(
+        re.search(r"[$€£¥]|[.,]00$", text) for text in texts
+    )
+    return is_unknown(name) and not is_price and (bool(decimals) or mentions("gross", name))
 
 
 def refuse_misread_measure(table: Table, columns: Columns, role: str) -> None:

@@ -1,13 +1,16 @@
 """Checks the roles against the values, as a header alone can mislead."""
 
 from collections.abc import Collection, Hashable, Sequence
+from itertools import pairwise
 
 from obp_core.formats.tables.roles.columns import ambiguous, candidates, typed, unused
-from obp_core.formats.tables.roles.evidence import counts_lines, determines, grouped
+from obp_core.formats.tables.roles.evidence import counts_lines, determines, grouped, numbers_in
 from obp_core.formats.tables.table import Columns, Table
+from obp_core.formats.tables.values.numbers import number_in
 from obp_core.formats.tables.vocabulary import mentions, ranks_of, words_of
 from obp_core.model.errors import InputError
 
+_MOST_LEVELS, _MOST_ZONES = 6, 8
 _RARE_NAME = 2
 """The rank from which a name, such as `Row` or `Position`, often means something else."""
 
@@ -32,6 +35,59 @@ def review_places(table: Table, columns: Columns, named: Collection[str]) -> Non
     for role in rare:
         if has_codes or (role == "slot" and _counts_lines(table, columns, columns[role])):
             del columns[role]
+    if "aisle" in columns and not {"slot", "depth"} & set(named):
+        _review_depth(table, columns)
+        if not {"slot", "depth"} & columns.keys() and _holds_slots(table, columns.get("location")):
+            columns["slot"] = columns.pop("location")
+    if "aisle" in columns and "zone" not in {*columns, *named}:
+        _find_zone(table, columns, named)
+
+
+def _review_depth(table: Table, columns: Columns) -> None:
+    """A depth that does not grow with the numbers of a rack or a bin may be the product's."""
+    header = table.header
+    depths = numbers_in(table, columns["depth"]) if "depth" in columns else None
+    rivals = [at for at in unused(header, columns) if "slot" in ranks_of(header[at])]
+    rivals = [at for at in (*rivals, columns.get("location")) if at is not None]
+    for at in (at for at in rivals if depths and _holds_slots(table, at)):
+        slots = numbers_in(table, at) or []
+        by_slot = sorted(zip(slots, depths or (), strict=False))
+        is_growing = all(one[1] <= other[1] for one, other in pairwise(by_slot))
+        if not is_growing and not _counts_lines(table, columns, at) and max(slots) > _MOST_LEVELS:
+            depth = header[columns["depth"]]
+            raise InputError(
+                f"{depth!r} may be the product's depth, as it does not grow with {header[at]!r}; "
+                f"choose the place with {typed('slot', header[at])} or {typed('depth', depth)}"
+            )
+
+
+def _holds_slots(table: Table, column: int | None) -> bool:
+    texts = [] if column is None else [text for text in table.sample(column) if text]
+    return 2 * sum(text.isdigit() and len(text) < 4 for text in texts) > len(texts)
+
+
+def _find_zone(table: Table, columns: Columns, named: Collection[str]) -> None:
+    """Look for zones under another header, by their names or by two SKUs in one place."""
+    header = table.header
+    levels = [columns["level"]] if "level" in columns and "level" not in named else []
+    for at in (*levels, *unused(header, columns)[:200]):
+        texts = table.sample(at)
+        values = set(texts) - {""}
+        if not 1 < len(values) <= _MOST_ZONES:
+            continue
+        is_of_order = "order" in columns and determines(table.sample(columns["order"]), texts)
+        is_named = all(mentions("area", v) for v in values) and (at in levels or not is_of_order)
+        is_unknown = not ranks_of(header[at]) and not mentions("other", header[at])
+        is_in_front = at == columns["aisle"] - 1 and is_unknown and 2 * len(values) <= len(texts)
+        if is_named or (
+            is_in_front and _are_words(values) and _tells_skus_apart(table, columns, texts)
+        ):
+            columns["zone"] = columns.pop("level") if at in levels else at
+            return
+
+
+def _are_words(values: Collection[str]) -> bool:
+    return not any(number_in(value) is not None for value in values)
 
 
 def _holds_codes(table: Table, column: int) -> bool:

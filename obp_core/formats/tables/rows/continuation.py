@@ -1,9 +1,10 @@
 """Tables that state an order's id, and what else belongs to the order, only on its first row."""
 
+from collections.abc import Sequence
 from itertools import pairwise
 
 from obp_core.formats.tables.cells import is_blank
-from obp_core.formats.tables.rows.non_lines import HEADING
+from obp_core.formats.tables.rows.non_lines import HEADER, RULE, TEXT, TOTAL
 from obp_core.formats.tables.table import Columns, Table
 
 _OF_ORDERS = ("order", "due", "release")
@@ -14,20 +15,19 @@ def fill_down(table: Table, columns: Columns) -> None:
 
     Where the table otherwise repeats the id on every row, a missing one is a fault and stays so.
     """
-    rows = range(len(table.rows))
-    if table.left_out:  # a hidden first row still says whose the next rows are
-        gone = {
-            n for n, (why, _) in table.left_out.items() if why != HEADING and "hidden" not in why
-        }
-        rows = [row for row in rows if table.numbers[row] not in gone]  # type: ignore[assignment]
     every = table.texts(columns["order"])
-    ids = [every[row] for row in rows]
+    rows: Sequence[int] = range(len(every))
+    ids = every
+    if gone := {n for n, (why, _) in table.left_out.items() if why in (RULE, HEADER, TOTAL, TEXT)}:
+        rows = [row for row in rows if table.numbers[row] not in gone]
+        ids = [every[row] for row in rows]
     repeats = sum(name == before != "" for before, name in pairwise(ids))
-    if not ids or not ids[0] or (0 < ids.count("") < 4 * repeats):
+    missing = ids.count("")
+    if not ids or not ids[0] or 0 < missing < 4 * repeats or not (missing or repeats):
         return
     first_of, first = {}, rows[0]
     for row, name in zip(rows[1:], ids[1:], strict=True):
-        if name in ("", every[first]):
+        if not name or name == every[first]:
             first_of[row] = first
         else:
             first = row

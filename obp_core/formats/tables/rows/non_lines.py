@@ -56,14 +56,14 @@ def _incomplete(
 ) -> Iterator[int]:
     for role, own in texts.items():
         if role in ("order", "quantity", *needed):
-            odd = {
-                text
-                for text in set(own)
-                if (_RULE.fullmatch(text) and (text or role != "order"))
-                or text == table.header[columns[role]]
-                or (role == "quantity" and number_in(text) is None)
-                or (role == "sku" and text.isalpha() and is_word("total", text))
-            }
+            distinct = set(own)
+            odd = {*filter(_RULE.fullmatch, distinct), *distinct & {table.header[columns[role]]}}
+            if role == "order":
+                odd.discard("")
+            elif role == "quantity":
+                odd.update(text for text in distinct if number_in(text) is None)
+            elif role == "sku":
+                odd.update(text for text in filter(str.isalpha, distinct) if is_word("total", text))
             if odd:
                 yield from (row for row, text in enumerate(own) if text in odd)
 

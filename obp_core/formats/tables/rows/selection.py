@@ -76,19 +76,21 @@ def refuse_closed_rows(table: Table, columns: Columns, spoken_for: Collection[in
 
 def _flagged(states: Sequence[str]) -> list[str]:
     """The values that say yes under a header such as `Cancelled`: a mark, a date or a name."""
-    if all(number_in(s) is not None and len(s) < 8 for s in states if s) and {*states} - {
-        "",
-        "0",
-        "1",
-    }:
+    values = set(states) - {""}
+    if values - {"0", "1"} and all(number_in(s) is not None and len(s) < 8 for s in values):
         return []  # a quantity, which has a check of its own
     return [state for state in states if state.strip("-") and not is_word("no", state)]
 
 
 def _closed(name: str, states: Sequence[str]) -> list[str]:
     """The values that mean closed, or else those of a status that are not known to mean open."""
+    is_of_line = not mentions("not_of_line", name)
     if not mentions("status", name):
-        return [s for s in states if is_word("closed", re.sub(r"^(wc-|\d+\W*)", "", s))]
+        bare = {state: re.sub(r"^(wc-|\d+\W*)", "", state) for state in states}
+        return [state for state in states if is_of_line and is_word("closed", bare[state])]
     unsure = [state for state in states if state and not mentions("live", state)]
     closed = [state for state in unsure if mentions("closed", state)]
-    return closed or ([] if mentions("not_of_line", name) else unsure)
+    is_region = mentions("status_or_region", name) and not any(
+        len(state) > 3 and is_word("live", state) for state in states
+    )
+    return closed or (unsure if is_of_line and not is_region else [])

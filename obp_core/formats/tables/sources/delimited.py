@@ -11,7 +11,7 @@ from typing import Any
 from obp_core.formats.code_pages import saved_text
 from obp_core.formats.files import lines_of
 from obp_core.formats.limits import MAX_CELLS, at_most
-from obp_core.formats.tables.cells import is_blank
+from obp_core.formats.tables.cells import BLANKS, is_blank
 from obp_core.formats.tables.sources import aligned
 from obp_core.formats.tables.sources.header_row import (
     HEADER_WITHIN,
@@ -46,7 +46,7 @@ def read(data: bytes, encoding: str | None, named: Collection[str], has_header: 
         table = Table.under(header, aligned.rows_below(lines, header[0]), "line")
     else:
         filled = max(at for at, cell in enumerate(header[1], 1) if not is_blank([cell]))
-        below = (row for row in _rows(lines, delimiter, filled, header[0] - 1))
+        below = _rows(lines, delimiter, filled, header[0] - 1)
         table = Table.under(next(below), below, "line")
     table.delimiter = delimiter
     if skipped:
@@ -101,16 +101,18 @@ def _rows(
     if delimiter == _SPACES:
         yield from aligned.spaced_rows(lines)
         return
-    at = first
-    while at < len(lines):
-        row: Any
-        if '"' in lines[at]:
-            row, taken = _quoted_row(lines, at, delimiter, width)
-        else:
-            row, taken = lines[at].split(delimiter), 1
+    resume, nothing = first, BLANKS + delimiter
+    row: Any
+    for at, line in enumerate(lines):
+        if at < resume or not line.strip(nothing):
+            continue
+        if '"' not in line:
+            yield at + 1, line.split(delimiter)
+            continue
+        row, taken = _quoted_row(lines, at, delimiter, width)
+        resume = at + taken
         if not is_blank(row):
             yield at + 1, row
-        at += taken
 
 
 def _quoted_row(lines: Sequence[str], at: int, delimiter: str, width: int) -> tuple[list[str], int]:

@@ -86,7 +86,8 @@ class Numbers:
         """The column's numbers, whatever their units. `empty` is the value of an empty cell."""
 
         def parse(cell: Cell) -> float:
-            return self.value(column, cell, marks) if empty is None or text_of(cell) else empty
+            value = self.value(column, cell, marks) if empty is None or text_of(cell) else empty
+            return value if value % 1 else int(value)
 
         marks = self.marks(column)
         return self._table.parsed(column, parse)
@@ -108,6 +109,7 @@ class Numbers:
         return self._table.parsed(column, parse)
 
     def is_number(self, column: int, cell: Cell) -> bool:
+        """Whether the cell is a number under either decimal mark."""
         return bool(self._readings[column][cell])
 
     def marks(self, column: int) -> set[str]:
@@ -119,6 +121,7 @@ class Numbers:
         return set()
 
     def value(self, column: int, cell: Cell, marks: set[str]) -> float:
+        """The cell's number, given the column's `marks`. Raises `InputError` if it is in doubt."""
         found = self._readings[column][cell]
         if self._stated:
             found = {mark: value for mark, value in found.items() if mark == self._stated}

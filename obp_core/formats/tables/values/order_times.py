@@ -16,7 +16,7 @@ def order_times(
     columns: Columns,
     numbers: Numbers,
     ids: Sequence[str],
-    wave_of: Mapping[str, str],
+    waves: Sequence[str],
     options: ReadOptions,
     needed: Collection[str],
 ) -> dict[str, tuple[float | None, float | None]]:
@@ -29,9 +29,10 @@ def order_times(
     if not times and (is_timed or options.start is None):
         return {}
     due, release = (_one_to_an_order(table, ids, times, role) for role in ("due", "release"))
-    members: dict[str, list[str]] = {}
-    for order, wave in wave_of.items():
-        members.setdefault(wave, []).append(order)
+    members: dict[str, dict[str, None]] = {}
+    for order, wave, number in zip(ids, waves, table.numbers, strict=True):
+        if number not in table.left_out:
+            members.setdefault(wave, {})[order] = None
     minutes: dict[str, tuple[float | None, float | None]] = {}
     for at, (wave, orders) in enumerate(members.items()):
         own = [due.get(order) for order in orders], [release.get(order) for order in orders]

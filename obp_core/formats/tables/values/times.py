@@ -122,15 +122,13 @@ def in_minutes(
     has_dates = isinstance(start, dt.datetime)
     shown = f"{start:%Y-%m-%d %H:%M}" if has_dates else str(start).removesuffix(":00")
     note = f"Times count in minutes from {shown}{why}."
-    dated = [time for time in due if time is not None]
+    dated, grace = set(due) - {None}, dt.timedelta()
     if has_dates and dated and all(time == _midnight(time) for time in dated):
-        due = [None if time is None else time + _DAY for time in due]
+        grace = _DAY
         note += " A due date without a time means the end of that day."
-    return (
-        [None if time is None else (time - start) / _MINUTE for time in due],
-        [None if time is None else max((time - start) / _MINUTE, 0.0) for time in release],
-        note,
-    )
+    dues = {time: (time + grace - start) / _MINUTE for time in dated}
+    releases = {time: max((time - start) / _MINUTE, 0.0) for time in released}
+    return list(map(dues.get, due)), list(map(releases.get, release)), note
 
 
 def _midnight(time: Moment) -> Any:
