@@ -25,6 +25,7 @@ _MARKS = (
 
 
 def read_bytes(path: Path, limit: int = MAX_FILE_BYTES) -> bytes:
+    """The file's content. Raises `InputError` if it cannot be read or is over the limit."""
     data = bytearray()
     try:
         with path.open("rb") as file:
@@ -40,6 +41,7 @@ def read_bytes(path: Path, limit: int = MAX_FILE_BYTES) -> bytes:
 
 
 def read_text(path: Path) -> str:
+    """The file's text, as `decoded` gives it."""
     return decoded(read_bytes(path))
 
 
@@ -66,6 +68,7 @@ def decoded(data: bytes, encoding: str | None = None) -> str:
 
 
 def lines_of(text: str) -> list[str]:
+    """The text's lines, none of which may be over the limit."""
     lines = text.split("\n")
     at_most(MAX_LINE_LENGTH, max(map(len, lines)), "characters in a line")
     return lines

@@ -15,5 +15,6 @@ MAX_NESTING = 100
 
 
 def at_most(limit: int, count: int, things: str) -> None:
+    """Refuse a count that is over its limit."""
     if count > limit:
         raise InputError(f"has more than the limit of {limit:,} {things}")

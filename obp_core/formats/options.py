@@ -67,10 +67,12 @@ class ReadOptions:
 
     @property
     def given(self) -> dict[str, object]:
+        """The options that are set."""
         return {name: value for name, value in vars(self).items() if value is not None}
 
     @property
     def limits(self) -> dict[str, float]:
+        """The cart's limits that are set."""
         return {name: getattr(self, name) for name in LIMITS if name in self.given}
 
     @property
@@ -79,11 +81,13 @@ class ReadOptions:
         return self.columns if isinstance(self.columns, Mapping) else {}
 
     def refuse_table_options(self) -> None:
+        """Refuse the options that apply only to tables, for a file that is none."""
         if flags := [flag(name) for name in self.given if name not in _FOR_EVERY_FORMAT]:
             raise InputError(f"is not a table of order lines, so leave out {', '.join(flags)}")
 
 
 def read_options(keywords: Mapping[str, object]) -> ReadOptions:
+    """Check the keywords of `read`. An unknown one raises `InputError`."""
     known = [field.name for field in fields(ReadOptions)]
     for name in keywords.keys() - known:
         raise unknown("reading option", name, known)
@@ -91,6 +95,7 @@ def read_options(keywords: Mapping[str, object]) -> ReadOptions:
 
 
 def flag(name: str) -> str:
+    """The option's name on the command line."""
     return "--" + name.replace("_", "-")
 
 

@@ -98,10 +98,12 @@ class Reading:
 
     @property
     def beyond_limits(self) -> dict[str, Any]:
+        """The options that are set, without the cart's limits."""
         return {name: value for name, value in self.given.items() if name not in self.limits}
 
     @property
     def options(self) -> "ReadOptions":
+        """The options, checked."""
         from obp_core.formats.options import read_options
 
         return read_options(self.given)

@@ -16,6 +16,7 @@ _MILLISECONDS_PER_MINUTE = 60_000
 
 
 def recognises(text: str) -> bool:
+    """Whether the text begins like either file of one of Albareda-Sambola's pairs."""
     return _is_layout(text) or re.match(r"\s*Numero\s+de\s+pedidos\s*\n", text, re.I) is not None
 
 

@@ -21,9 +21,11 @@ class Scanner:
         self.line_number = 1
 
     def peek(self) -> str | None:
+        """The next line, without taking it; None at the end."""
         return self._lines[self._next][1] if self._next < len(self._lines) else None
 
     def take(self, expected: str) -> str:
+        """The next line. `expected` says what is missing if there is none."""
         if self.peek() is None:
             raise InputError(f"the file is cut off: it ends where {expected} should follow")
         self.line_number, line = self._lines[self._next]
@@ -40,15 +42,18 @@ class Scanner:
         return found.groups("")
 
     def fields(self, count: int, expected: str) -> tuple[str, ...]:
+        """The words of the next line, which must have so many."""
         return self.match(" ".join([r"(\S+)"] * count), expected)
 
     def finish(self, after: str) -> None:
+        """Refuse any further line."""
         if self.peek() is not None:
             raise InputError(f"found {self.take('')[:60]!r} after {after}")
 
 
 @contextmanager
 def scanning(text: str) -> Iterator[Scanner]:
+    """A scanner whose line number is put in front of any input error."""
     scanner = Scanner(text)
     try:
         yield scanner
@@ -64,6 +69,7 @@ def number(name: str, text: str) -> float:
 
 
 def integer(name: str, text: str, least: int = 0) -> int:
+    """A whole number of at least `least`."""
     return whole(name, number(name, text), least)
 
 

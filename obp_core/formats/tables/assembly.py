@@ -17,7 +17,7 @@ from obp_core.model.checks import LARGEST
 from obp_core.model.orders import LeftOut, Line, Order, UnplacedLine
 
 _HINT = (
-    "For lines without a place, --unplaced skip leaves them out, and --unplaced last lists them "
+    "--unplaced skip leaves out what has no place or no stock, and --unplaced last lists it "
     "unrouted at the end of the pick list"
 )
 

@@ -26,12 +26,13 @@ from obp_core.formats.tables.roles.columns import (
     refuse_data_as_header,
 )
 from obp_core.formats.tables.roles.measures import refuse_misread_measure, refuse_unnamed_weight
+from obp_core.formats.tables.roles.place_columns import add_details, review_places
 from obp_core.formats.tables.roles.quantity import review_quantity
-from obp_core.formats.tables.roles.review import add_details, review_places, review_sku
+from obp_core.formats.tables.roles.sku import review_sku
 from obp_core.formats.tables.rows.continuation import fill_down
-from obp_core.formats.tables.rows.non_lines import leave_out_non_lines
+from obp_core.formats.tables.rows.non_lines import NO_LINES, leave_out_non_lines
 from obp_core.formats.tables.rows.selection import refuse_closed_rows, select
-from obp_core.formats.tables.table import Columns, Table
+from obp_core.formats.tables.table import Columns, Table, counted
 from obp_core.formats.tables.values.goods import read_measures, read_quantities, read_units
 from obp_core.formats.tables.values.numbers import Numbers
 from obp_core.formats.tables.values.order_times import order_times
@@ -131,7 +132,10 @@ def read_export(
     if locations:
         locations.report()
     notes = [_summary(table, columns, spoken_for, instance), *table.notes]
-    warnings = [*table.warnings, *(f"Not routed: {text}." for text in left_out_by_reason(left_out))]
+    skipped = left_out_by_reason(row for row in left_out if row.reason in NO_LINES)
+    unrouted = left_out_by_reason(row for row in left_out if row.reason not in NO_LINES)
+    notes += [f"Skipped {text}." for text in skipped]
+    warnings = [*table.warnings, *(f"Not routed: {text}." for text in unrouted)]
     return Export(instance, layout, goods.volumes is not None, notes, warnings)
 
 
@@ -190,7 +194,7 @@ def _goods(
         is_in_doubt = limit and not {role, f"unit_{role}"} & options.named_columns.keys()
         if is_in_doubt and role in columns:
             refuse_misread_measure(table, columns, role)
-        found = read_measures(role, columns, numbers, quantities)
+        found = read_measures(role, table, columns, numbers, quantities)
         if found is None and locations:
             found = locations.measures(role, quantities, is_limited=limit is not None)
         if found is None and is_in_doubt and role == "weight":
@@ -223,7 +227,7 @@ def _summary(
 ) -> str:
     count = sum(len(order.lines) + len(order.unplaced) for order in instance.orders)
     sentences = [
-        f"Read {count:,} lines of {len(instance.orders):,} orders.",
+        f"Read {counted(count, 'line')} of {counted(len(instance.orders), 'order')}.",
         f"Columns: {described(table.header, columns, spoken_for)}",
     ]
     if "quantity" not in columns:

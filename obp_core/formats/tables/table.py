@@ -129,7 +129,7 @@ class Table:
         if len(listed) == 1:
             raise InputError(listed[0] + (hint and f". {hint}"))
         count = len({number for _, numbers in faults for number in numbers})
-        rows = "1 row" if count == 1 else f"{count} rows"
+        rows = counted(count, "row")
         raise InputError("\n  ".join([f"{rows} cannot be used:", *listed, *filter(None, [hint])]))
 
     def named(self, numbers: Sequence[int]) -> str:
@@ -137,3 +137,8 @@ class Table:
         listed = ", ".join(map(str, numbers[:_NUMBERS_SHOWN]))
         more = f" and {len(numbers) - _NUMBERS_SHOWN} more" * (len(numbers) > _NUMBERS_SHOWN)
         return f"{self.unit}{'s' * (len(numbers) > 1)} {listed}{more}"
+
+
+def counted(count: int, thing: str) -> str:
+    """Such as "1 line" or "2,400 lines"."""
+    return f"{count:,} {thing}{'s' * (count != 1)}"

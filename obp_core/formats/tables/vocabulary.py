@@ -16,6 +16,7 @@ _NAMED_BY_ID = ("order", "aisle", "slot", "sku", "location", "zone", "block", "l
 _ID_WORDS = (
     *("no", "nr", "num", "number", "nummer", "numero", "id", "code", "ref", "name"),
     *("n", "de", "du", "cod", "codigo", "codice", "kod", "numer", "cislo", "номер", "код"),
+    *("reference", "referenz", "referencia"),
 )
 _UNITS = ("kg", "g", "lb", "lbs", "m", "cm", "ft", "l", "m3", "min", "minutes")
 _SHORTEST_STEM = 5

@@ -19,11 +19,11 @@ from obp_core.formats.tables.places.addresses import NoPlace
 from obp_core.formats.tables.places.placing import Place, read_places, roles_of_places
 from obp_core.formats.tables.roles.columns import assign, described, lacking, typed, unused
 from obp_core.formats.tables.roles.measures import refuse_unnamed_weight
-from obp_core.formats.tables.roles.review import add_details, review_places
+from obp_core.formats.tables.roles.place_columns import add_details, review_places
 from obp_core.formats.tables.rows.selection import select
 from obp_core.formats.tables.sources.opening import table_in
 from obp_core.formats.tables.table import Columns, Table
-from obp_core.formats.tables.values.goods import for_quantities
+from obp_core.formats.tables.values.goods import for_quantities, in_one_unit
 from obp_core.formats.tables.values.numbers import Numbers
 from obp_core.formats.tables.vocabulary import ranks_of
 from obp_core.model.errors import InputError, located, some
@@ -105,7 +105,7 @@ class Locations:
                 if role == "weight" and is_limited and is_unnamed and self._key == "sku":
                     refuse_unnamed_weight(table, columns, self._spoken_for)
                 return None
-            each = self._numbers.measures(column)
+            each = in_one_unit(table, column, self._numbers.measures(column))
             if is_limited:
                 self._refuse_differing(each, column)
             elif table.faults:
@@ -238,9 +238,7 @@ class Locations:
         chosen = choose_bins(demands, layout.warehouse)
         if has_choice or "stock" in named:
             for row, shares in zip(rows, chosen, strict=True):
-                cause = f"{self._path} has too little stock of SKU {self._wanted[row]!r}"
-                lacks = NoPlace(self._their_key, cause, reason="no stock")
-                parts = [(place or lacks, amount) for place, amount in shares]
+                parts = [(place or self._shortage(row, amount), amount) for place, amount in shares]
                 found[row] = parts if len(parts) > 1 else parts[0][0]
         elif short := {
             self._wanted[r] for r, own in zip(rows, chosen, strict=True) if not own[-1][0]
@@ -252,6 +250,12 @@ class Locations:
             )
         if any(len(demand.bins) > 1 for demand in demands):
             self.caveats = [_CHOSEN]
+
+    def _shortage(self, row: int, amount: float) -> NoPlace:
+        cause = (
+            f"SKU {self._wanted[row]!r} is {amount:g} short, as its bins in {self._path} run empty"
+        )
+        return NoPlace(self._their_key, cause, reason="no stock")
 
 
 def _opened(data: bytes, options: ReadOptions) -> Table:

@@ -32,7 +32,9 @@ def read_bins(
     named = options.named_columns
     reserves = [False] * len(places)
     if has_choice:
-        refuse_closed_rows(table, columns, spoken_for)
+        refuse_closed_rows(
+            table, {r: at for r, at in columns.items() if r not in ("bin_type", "zone")}, spoken_for
+        )
         reserves = _reserves(table, columns, named)
         if "stock" not in columns and "stock" not in named:
             _find_stock(table, columns, spoken_for)

@@ -22,6 +22,7 @@ from obp_core.model.errors import InputError, some
 
 PLACE_ROLES = ("aisle", "depth", "slot", "location", "zone", "block", "side", "level", "position")
 
+_NO_AISLE = ("n/a", "n.a.", "none", "null", "tbd", "-", "--", "?")
 _NUMERIC = re.compile(r"[\d.,eE+ ]+")
 _OTHERWISE = (
     ", or split a location code with --location-pattern '{aisle}-{slot}-{level}', "
@@ -179,8 +180,13 @@ def _require_place(table: Table, sources: Columns, along: str) -> None:
         raise lacking("aisle", header, sources, _OTHERWISE)
     if along not in sources:
         sizes = [header[at] for at in candidates(header, "depth", sources)]
-        size = f". {some(sizes)} looks like a product's size" if sizes else ""
-        otherwise = f" (a number) or depth=HEADER (a length){_OTHERWISE}{size}"
+        if sizes:
+            raise InputError(
+                f"{sizes[0]!r} looks like a product's size. If it is the distance from the front "
+                f"of the aisle, pass {typed('depth', sizes[0])}; else name the slot's column with "
+                "--columns slot=HEADER"
+            )
+        otherwise = f" (a number) or depth=HEADER (a length){_OTHERWISE}"
         taken = {r: at for r, at in sources.items() if r not in ("level", "location", "position")}
         raise lacking("slot", header, taken, otherwise)
 
@@ -237,13 +243,14 @@ def _odd_aisles(
 ) -> set[str]:
     """Names such as FLOOR among A, B and C. They stay aisles, with a warning, until asked."""
     names = set(aisles) - {""}
-    wordy = {name for name in names if is_wordy(name)}
+    blanks = {name for name in names if name.lower() in _NO_AISLE}
+    wordy = {name for name in names - blanks if is_wordy(name)}
     if options.layout is not None or not wordy or 2 * len(wordy) > len(names):
-        return set()
+        return blanks
     if options.unplaced is None and not is_guess:
         table.warnings.append(f"{some(sorted(wordy))} may be no aisle; see --unplaced.")
-        return set()
-    return wordy
+        return blanks
+    return wordy | blanks
 
 
 def _details(table: Table, columns: Columns, codes: Sequence[str]) -> list[str]:

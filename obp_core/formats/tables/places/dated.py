@@ -8,8 +8,9 @@ from obp_core.formats.tables.cells import Cell, text_of
 from obp_core.formats.tables.values.moments import moment_readings
 
 CAUSE = (
-    "is a date, which a spreadsheet has made of a code. Export again and import the column as "
-    "text; if it is a true code, give --location-pattern its widths, as in {aisle:4}"
+    "is a date, which a spreadsheet has made of a code. Correct the cell, or export again and "
+    "import the column as text. (Text that only looks like a date passes if --location-pattern "
+    "has widths.)"
 )
 
 _YEAR = r"(?:19[3-9]|20[0-4])\d"

@@ -6,7 +6,7 @@ from obp_core.formats.layout import Layout
 from obp_core.formats.options import ReadOptions
 from obp_core.formats.tables.places.addresses import Address
 from obp_core.formats.tables.places.aisles import in_natural_order, key_of
-from obp_core.formats.tables.table import Table
+from obp_core.formats.tables.table import Table, counted
 from obp_core.model.checks import tidy
 from obp_core.model.warehouse import Aisle, Warehouse
 
@@ -46,9 +46,9 @@ def guess_layout(
     slots = f"slots {slot_length:g} long, " * has_slots
     middle = f"cross aisles at {', '.join(f'{y:g}' for y in cross_aisles)}, " * bool(cross_aisles)
     table.notes.append(
-        f"No --layout, so assumed: {len(aisles)} aisles from {aisles[0].name} to {aisles[-1].name} "
-        f"{order} {length:g} long, {slots}{middle}the depot in front of {aisles[0].name}. "
-        "`obp layout` writes this as a file to edit."
+        f"No --layout, so assumed: {counted(len(aisles), 'aisle')} from {aisles[0].name} to "
+        f"{aisles[-1].name} {order} {length:g} long, {slots}{middle}the depot in front of "
+        f"{aisles[0].name}. `obp layout` writes this as a file to edit."
     )
     listed = _listed(blocks) if len(set(blocks.values())) == len(cross_aisles) + 1 else ()
     return Layout(Warehouse(aisles, length, cross_aisles=cross_aisles), slot_length, blocks=listed)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection
+from unicodedata import normalize
 
 from obp_core.formats.tables.cells import shape_of
 from obp_core.formats.tables.places.aisles import is_wordy
@@ -45,7 +46,7 @@ class LocationPattern:
         A code may lack its last, skipped fields if its aisle is shaped like the others: beside
         A-03-1, B-07 is a bin, but RET-01 is not.
         """
-        fitting = {c: self._fields(found) for c in codes if (found := self._whole.fullmatch(c))}
+        fitting = {c: self._fields(found) for c in codes if (found := self._match(c))}
         if len(fitting) == len(codes) or (not fitting and "}{" in self.text):
             return fitting
         forms = {_form(name) for name in {own.get("aisle", "") for own in fitting.values()}}
@@ -61,6 +62,10 @@ class LocationPattern:
         """What to say about a code that does not fit."""
         hint = "; give fields that touch a width, as in {aisle:3}" * ("}{" in self.text)
         return f"{code[:40]!r} does not fit the pattern {self.text!r}{hint}"
+
+    def _match(self, code: str) -> re.Match[str] | None:
+        """Full-width letters, digits and dashes count as the usual ones."""
+        return self._whole.fullmatch(code) or self._whole.fullmatch(normalize("NFKC", code))
 
     def _fields(self, found: re.Match[str]) -> dict[str, str]:
         fields: dict[str, str] = {}

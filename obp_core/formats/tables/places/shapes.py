@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 
 from obp_core.formats.options import ReadOptions
 from obp_core.formats.tables.cells import shape_of
-from obp_core.formats.tables.places.aisles import is_wordy, key_of
+from obp_core.formats.tables.places.aisles import are_sides, is_wordy, key_of
 from obp_core.formats.tables.places.dated import CAUSE, dates_among
 from obp_core.formats.tables.places.patterns import LocationPattern
 from obp_core.formats.tables.roles.columns import lacking
@@ -31,9 +31,9 @@ def pattern_for(table: Table, columns: Columns, options: ReadOptions) -> Locatio
     column = columns["location"]
     name, codes = table.header[column], table.texts(column)
     dates = dates_among(set(table.cells(column)), trusts_text=False)
-    if dates:
+    texts = _likely_patterns(Counter(code for code in codes if code not in dates))
+    if dates and not texts:
         raise InputError(f"column {name!r}: {min(dates)!r} {CAUSE}")
-    texts = _likely_patterns(Counter(codes))
     if "aisle" in columns:
         texts = [text for text in texts if _agrees(text, codes, table.sample(columns["aisle"]))]
     if len(texts) > 1:
@@ -110,9 +110,20 @@ def _by_separators(marks: list[str], kinds: list[set[str]]) -> list[str]:
         whole = pattern("aisle slot", separators)
         is_joined = len(between) > 1 and not between[0]  # A03-1
         return [whole, pattern("aisle slot level", ["", *separators])] if is_joined else [whole]
+    fields = [{text.lower() for text in own} for own in kinds]
+    has_zones = all(len(text) > 1 and text.isalpha() for text in fields[0]) and len(fields[0]) < 4
     if len(separators) > 2:
-        names = ("aisle slot level position", "zone aisle slot level", "block aisle slot side")
+        names = ["aisle slot level position", "zone aisle slot level", "block aisle slot side"]
+        likeliest = 2 if are_sides(fields[-1]) else 1 if has_zones else 0
+        names.insert(0, names.pop(likeliest))
         return [pattern(own, separators[:3]) for own in names]
-    is_slot_last = len(kinds) == 3 and min(kinds[1]).isalpha() and max(map(len, kinds[2])) > 1
-    usual = pattern("aisle slot level", separators)
-    return [pattern("zone aisle slot", separators), usual] if is_slot_last else [usual]
+    usual, zoned = pattern("aisle slot level", separators), pattern("zone aisle slot", separators)
+    if len(fields) != 3:
+        return [usual]
+    if are_sides(fields[1]):
+        return [pattern("aisle side slot", separators)]
+    middle, last = (
+        max((int(t[:9]) for t in own if t.isdecimal()), default=0) for own in fields[1:]
+    )
+    is_slot_last = last > max(middle, 9) or (not middle and max(map(len, fields[2])) > 1)
+    return [zoned, usual] if is_slot_last else [usual]

@@ -40,6 +40,7 @@ def zoned_names(
         return {}
     aisle, spans = next(iter(shared.items()))
     one, other = list(spans)[:2]
+    one_by_one = ", or plan one at a time with --where" * (not fields)
     is_usual = not fields and any("zone" in ranks_of(part) for part in name.split("+"))
     is_sure = is_told or (is_usual and _is_clearly_apart(table, columns, list(shared.values())))
     if layout is not None or not is_sure:
@@ -48,11 +49,11 @@ def zoned_names(
         same = "call the field {_} in --location-pattern" if fields else "pass --columns zone="
         raise InputError(
             f"aisle {aisle!r} is in both {one!r} and {other!r} of {name!r}. If these are two "
-            f"aisles, {apart}, or plan one at a time with --where; if it is one, {same}"
+            f"aisles, {apart}{one_by_one}; if it is one, {same}"
         )
     table.warnings.append(
         f"Aisle {aisle!r} is in both {one!r} and {other!r} of {name!r}, so the zones are laid side "
-        "by side. Correct that with `obp layout`, or plan one at a time with --where."
+        f"by side. Correct that with `obp layout`{one_by_one}."
     )
     return {(zone, aisle): f"{zone}-{aisle}" for zone, aisle in pairs}
 
@@ -89,7 +90,10 @@ def _is_no_place(table: Table, columns: Columns, addresses: Addresses) -> bool:
     placed = [(sku, own) for sku, own in rows if isinstance(own, Address)]
     groups = grouped(((sku, a.aisle, a.position) for sku, a in placed), (a.zone for _, a in placed))
     mixed = sum(len(set(own)) > 1 for own in groups)
-    return mixed > 1 and 2 * mixed > sum(len(own) > 1 for own in groups)
+    is_of_orders = "order" in columns and determines(
+        table.sample(columns["order"]), table.sample(columns["zone"])
+    )
+    return mixed >= (1 if is_of_orders else 2) and 2 * mixed > sum(len(own) > 1 for own in groups)
 
 
 def _is_clearly_apart(table: Table, columns: Columns, shared: Sequence[Spans]) -> bool:

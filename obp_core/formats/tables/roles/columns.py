@@ -78,8 +78,26 @@ def refuse_data_as_header(table: Table) -> None:
     if len(alike) > len(known) and all(alike):
         raise InputError(
             f"has no header: its first row, {some(table.header, 4)}, looks like an order line. "
-            "Pass --no-header, and name the columns by number, as in --columns order=1,location=2"
+            "Pass --no-header, and name the columns by number, as in "
+            f"--columns {_by_look(table.header)}"
         )
+
+
+def _by_look(row: Sequence[str]) -> str:
+    """The roles that the cells of an order line suggest, by the columns' numbers."""
+    roles = {"order": 1}
+    coded = [
+        at
+        for at, text in enumerate(row[1:], 2)
+        if re.fullmatch(r"\w+([-./]\w+){2,}|\w{1,3}-\d\d", text)
+    ]
+    roles["location"] = coded[-1] if coded else 2
+    for number, text in enumerate(row[1:], 2):
+        if coded and number != coded[-1] and text:
+            roles.setdefault("quantity" if re.fullmatch(r"\d{1,3}", text) else "sku", number)
+    return ",".join(
+        f"{role}={number}" for role, number in sorted(roles.items(), key=lambda r: r[1])
+    )
 
 
 def columns_named(header: Sequence[str], name: str) -> list[int]:
@@ -117,7 +135,9 @@ def ambiguous(role: str, names: Sequence[str]) -> InputError:
 def lacking(role: str, header: Sequence[str], columns: Columns, otherwise: str = "") -> InputError:
     """The error for a role without a column. It lists the free ones, the likeliest first."""
     free = [header[at][:60] for at in unused(header, columns)]
-    likely = [name for name in free[:200] if hints_at(role, name)] or free * (len(free) == 1)
+    likely = [name for name in free[:200] if hints_at(role, name)]
+    if not likely and (len(free) == 1 or (role == "order" and header[0] in free)):
+        likely = free[:1]
     names = likely + [name for name in free if name not in likely]
     among = f" among {some(names, 30)}" if names else ""
     placeholder = "NUMBER" if free and all(map(str.isdigit, free)) else "HEADER"

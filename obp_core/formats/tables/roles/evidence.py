@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable, Iterable, Sequence
 
-from obp_core.formats.tables.table import Table
+from obp_core.formats.tables.table import Columns, Table
 from obp_core.formats.tables.values.numbers import number_in
 
 
@@ -51,3 +51,25 @@ def counts_lines(orders: Sequence[str], texts: Sequence[str]) -> bool:
     if step == 1:
         return whole >= 0.8 * len(groups) and max(numbers) > 1
     return whole >= 0.3 * len(groups) and max(numbers) <= 500 * step
+
+
+def tells_skus_apart(table: Table, columns: Columns, texts: Sequence[str]) -> bool:
+    """Whether the texts differ between SKUs that otherwise share a place."""
+    if "sku" not in columns:
+        return False
+    details = [table.sample(columns[r]) for r in ("side", "level", "position") if r in columns]
+    places: list[Hashable] = list(zip(*place_texts(table, columns), *details, strict=True))
+    if not places or not determines(zip(places, table.sample(columns["sku"]), strict=True), texts):
+        return False
+    return any(len(set(own)) > 1 for own in grouped(places, texts))
+
+
+def place_texts(table: Table, columns: Columns) -> list[list[str]]:
+    """A sample of each column that gives a part of the place."""
+    roles = ("zone", "block", "aisle", "slot", "depth", "location")
+    return [table.sample(columns[role]) for role in roles if role in columns]
+
+
+def numbers_lines(table: Table, columns: Columns, column: int) -> bool:
+    """Whether the column numbers each order's lines."""
+    return "order" in columns and counts_lines(table.sample(columns["order"]), table.sample(column))

@@ -71,6 +71,9 @@ def _refuse_unnamed(table: Table, columns: Columns, values: Values) -> None:
     differing = [at for at, own in values.items() if set(own) != {1}]
     likely = [at for at in differing if mentions("quantity", table.header[at])]
     likely += [at for at in differing if is_unknown(table.header[at]) and counts_units(at)]
+    likely.sort(
+        key=lambda at: (not mentions("open", table.header[at]), mentions("done", table.header[at]))
+    )
     if names := [table.header[at] for at in dict.fromkeys(likely)]:
         raise InputError(
             f"{some(names)} may be the quantity column; choose with {typed('quantity', names[0])}, "
@@ -106,19 +109,20 @@ def _refuse_parts(table: Table, columns: Columns, values: Values) -> None:
     }
     kinds = ("quantity", "open", "part")
     likely = [at for at in parts if any(mentions(kind, header[at]) for kind in kinds)]
+    likely += [at for at in parts if "quantity" in ranks_of(header[at])]
     unknown = [at for at in parts if is_unknown(header[at])][:20]
     for one, other in combinations(unknown, 2):
         if whole[2:] and list(map(add, parts[one], parts[other])) == whole:
             likely += [other, one]
     for at in unknown:
-        is_whole = [a == b for a, b in zip(parts[at], whole, strict=True) if b > 1]
-        if 3 * sum(is_whole) >= len(is_whole) > 1 and not counts_lines(orders, table.sample(at)):
+        is_once_whole = any(a == b > 1 for a, b in zip(parts[at], whole, strict=True))
+        if is_once_whole and not counts_lines(orders, table.sample(at)):
             likely.append(at)
     if names := [header[at] for at in dict.fromkeys(likely)]:
         raise InputError(
-            f"{some(names)} may be the part of {header[column]!r} that is still to be picked; "
-            f"pick that with {typed('quantity', names[0])}, or all of it with "
-            f"{typed('quantity', header[column])}"
+            f"{some(names)} may be a part of {header[column]!r}. Pick that part with "
+            f"{typed('quantity', names[0])}, the rest with {typed('shipped', names[0])}, or all "
+            f"of it with {typed('quantity', header[column])}"
         )
 
 

@@ -1,12 +1,13 @@
 """Tables that state an order's id, and what else belongs to the order, only on its first row."""
 
-from collections.abc import Sequence
-from itertools import pairwise
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import pairwise, product
 
 from obp_core.formats.tables.cells import is_blank
 from obp_core.formats.tables.rows.non_lines import HEADER, RULE, TEXT, TOTAL
 from obp_core.formats.tables.table import Columns, Table
 
+_DITTO = {"〃", "同上", '"', "''", '-"-', "„", "ditto", "dito", "dto.", "idem"}
 _OF_ORDERS = ("order", "due", "release")
 
 
@@ -16,6 +17,8 @@ def fill_down(table: Table, columns: Columns) -> None:
     Where the table otherwise repeats the id on every row, a missing one is a fault and stays so.
     """
     every = table.texts(columns["order"])
+    if has_ditto := not _DITTO.isdisjoint(every):
+        every = ["" if name in _DITTO else name for name in every]
     rows: Sequence[int] = range(len(every))
     ids = every
     if gone := {n for n, (why, _) in table.left_out.items() if why in (RULE, HEADER, TOTAL, TEXT)}:
@@ -23,7 +26,9 @@ def fill_down(table: Table, columns: Columns) -> None:
         ids = [every[row] for row in rows]
     repeats = sum(name == before != "" for before, name in pairwise(ids))
     missing = ids.count("")
-    if not ids or not ids[0] or 0 < missing < 4 * repeats or not (missing or repeats):
+    if not ids or not ids[0] or not (missing or repeats):
+        return
+    if 0 < missing < 4 * repeats and not has_ditto:
         return
     first_of, first = {}, rows[0]
     for row, name in zip(rows[1:], ids[1:], strict=True):
@@ -35,10 +40,22 @@ def fill_down(table: Table, columns: Columns) -> None:
         table.notes.append(f"Without an order id, so of the order above: {table.named(continued)}.")
         for row, first in first_of.items():
             table.rows[row][columns["order"]] = table.rows[first][columns["order"]]
+    if first_of:
+        _copy_order_cells(table, columns, rows, first_of, is_sure=bool(continued))
+
+
+def _copy_order_cells(
+    table: Table, columns: Columns, rows: Sequence[int], first_of: dict[int, int], is_sure: bool
+) -> None:
+    """Fill the columns that only first rows use. Where ids repeat, one must be on all of those."""
     of_lines = {at for role, at in columns.items() if role not in _OF_ORDERS}
-    for at in set(range(len(table.header))) - of_lines if first_of else ():
-        if all(is_blank([table.rows[row][at]]) for row in first_of) and (
-            continued or not any(is_blank([table.rows[r][at]]) for r in rows if r not in first_of)
-        ):
-            for row, first in first_of.items():
-                table.rows[row][at] = table.rows[first][at]
+
+    def blanks(column: int, among: Iterable[int]) -> Iterator[bool]:
+        return (is_blank([table.rows[row][column]]) for row in among)
+
+    free = (at for at in range(len(table.header)) if at not in of_lines)
+    of_orders = [at for at in free if all(blanks(at, first_of))]
+    firsts = [row for row in rows if row not in first_of] if of_orders else []
+    if is_sure or any(not any(blanks(at, firsts)) for at in of_orders):
+        for at, (row, first) in product(of_orders, first_of.items()):
+            table.rows[row][at] = table.rows[first][at]

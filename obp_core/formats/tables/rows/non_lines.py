@@ -10,7 +10,7 @@ from obp_core.formats.tables.table import Columns, Table
 from obp_core.formats.tables.values.numbers import number_in
 from obp_core.formats.tables.vocabulary import is_word, mentions, words_of
 
-RULE, HEADER, TOTAL = "a rule", "a repeated header", "a total"
+RULE, HEADER, TOTAL = "a ruled line", "a repeated header", "a total"
 TEXT, HEADING = "a title or a footer", "an order's heading"
 NO_LINES = (RULE, HEADER, TOTAL, TEXT, HEADING)
 """The reasons for leaving out a row that is no order line."""
@@ -92,6 +92,8 @@ def _is_total(
     has_word |= not texts[0].isascii() and mentions("total", texts[0])
     is_starred = not texts[0].strip("*")
     has_sku = bool(cells.get("sku"))
+    if "sku" in cells and not has_sku and has_word:
+        return True
     if is_id or (has_sku and not cells["order"]):
         return is_sum and (has_word or ("sku" in cells and not has_sku))
     return has_word or is_starred or (is_sum and not has_sku)

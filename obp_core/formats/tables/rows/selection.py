@@ -51,10 +51,12 @@ def _comparable(text: str) -> str:
 
 def refuse_closed_rows(table: Table, columns: Columns, spoken_for: Collection[int]) -> None:
     """Stop if an unused column tells rows to pick from cancelled or shipped ones."""
+    doubts: dict[str, list[str]] = {}
+    flags = []
     for at in unused(table.header, columns):
         name = table.header[at]
-        is_flag = mentions("closed", name) and not any(
-            mentions(k, name) for k in ("live", "quantity")
+        is_flag = mentions("closed", name) and not (
+            mentions("live", name) or mentions("quantity", name)
         )
         if at in spoken_for or (not is_flag and len(set(table.sample(at)[:200])) > _MOST_STATES):
             continue
@@ -66,18 +68,26 @@ def refuse_closed_rows(table: Table, columns: Columns, spoken_for: Collection[in
             if is_flag or mentions("closed", states[0]):
                 table.warnings.append(f"All rows have {states[0]!r} in {name!r}, and are picked.")
         elif closed and (len(closed) < len(states) or not is_flag):
-            kept = [state for state in states if state not in closed]
-            choice = shlex.quote(f"{name}={','.join(kept) if kept else 'VALUE'}")
-            raise InputError(
-                f"{name!r} has {some(closed)}, so not every row may be one to pick; choose rows "
-                f"with --where {choice}, or take all with --where {shlex.quote(f'{name}=*')}"
-            )
+            kept = [state for state in states if state not in closed] or ["VALUE"]
+            doubts[name] = closed
+            flags.append(_typed(name, ",".join(kept)))
+    if doubts:
+        found = " and ".join(f"{name!r} has {some(closed)}" for name, closed in doubts.items())
+        raise InputError(
+            f"{found}, so not every row may be one to pick; choose rows with {' '.join(flags)}, "
+            f"or take all with {' '.join(_typed(name, '*') for name in doubts)}"
+        )
+
+
+def _typed(column: str, values: str) -> str:
+    return f"--where {shlex.quote(f'{column}={values}')}"
 
 
 def _flagged(states: Sequence[str]) -> list[str]:
     """The values that say yes under a header such as `Cancelled`: a mark, a date or a name."""
     values = set(states) - {""}
-    if values - {"0", "1"} and all(number_in(s) is not None and len(s) < 8 for s in values):
+    is_numeric = all(number_in(s) is not None and not re.match(r"0\d|.{8}", s) for s in values)
+    if values - {"0", "1"} and is_numeric:
         return []  # a quantity, which has a check of its own
     return [state for state in states if state.strip("-") and not is_word("no", state)]
 

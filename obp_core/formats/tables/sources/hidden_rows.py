@@ -14,6 +14,8 @@ _FILTER = re.compile(rb"<(?:\w+:)?(?:autoFilter|tablePart)\s|filterMode=[\"'](?:
 
 
 class Hidden(NamedTuple):
+    """The hidden rows of a sheet, and whether it has a filter that may have hidden them."""
+
     rows: set[int]
     """Numbered from 1."""
     has_filter: bool

@@ -17,6 +17,7 @@ _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
 
 def recognises(data: bytes) -> bool:
+    """Whether the content begins like a workbook."""
     return data.startswith((_ZIP, _OLD_EXCEL))
 
 

@@ -14,6 +14,7 @@ _COLUMN, _ROW = re.compile(rb' r="([A-Z]+)\d+"[^>/]*>'), re.compile(rb' r="[A-Z]
 
 
 def check_size(data: bytes) -> None:
+    """Refuse a zipped workbook that is over the limits once it is unpacked."""
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_BYTES:
             raise InputError(f"unpacks to more than the limit of {MAX_UNPACKED_BYTES // MIB} MiB")

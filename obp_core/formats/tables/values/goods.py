@@ -5,7 +5,19 @@ from typing import Any
 from obp_core.formats.tables.cells import optional_name, text_of
 from obp_core.formats.tables.table import Columns, Table
 from obp_core.formats.tables.values.numbers import Numbers, split_unit
+from obp_core.formats.tables.vocabulary import mentions
 from obp_core.model.checks import tidy
+from obp_core.model.errors import InputError
+
+_KILOGRAMS = {
+    "": 1,
+    "kg": 1,
+    "g": 1e-3,
+    "t": 1e3,
+    "lb": 0.45359237,
+    "lbs": 0.45359237,
+    "oz": 0.028349523125,
+}
 
 
 def read_quantities(table: Table, columns: Columns, numbers: Numbers) -> list[Any]:
@@ -36,15 +48,39 @@ def read_units(table: Table, columns: Columns, quantities: list[Any]) -> list[st
 
 
 def read_measures(
-    role: str, columns: Columns, numbers: Numbers, quantities: list[Any]
+    role: str, table: Table, columns: Columns, numbers: Numbers, quantities: list[Any]
 ) -> list[Any] | None:
     """Each line's weight or volume; None without such a column."""
-    if f"unit_{role}" in columns:
-        return for_quantities(numbers.measures(columns[f"unit_{role}"]), quantities)
-    return numbers.measures(columns[role]) if role in columns else None
+    column = columns.get(f"unit_{role}", columns.get(role))
+    if column is None:
+        return None
+    measures = in_one_unit(table, column, numbers.measures(column))
+    return measures if role in columns else for_quantities(measures, quantities)
+
+
+def in_one_unit(table: Table, column: int, weights: list[Any]) -> list[Any]:
+    """The weights in kilograms, if the next column gives them different units; else as they are."""
+    if column + 1 >= len(table.header) or not mentions("weight", table.header[column]):
+        return weights
+    units = [unit.lower() for unit in table.sample(column + 1)]
+    if not any(units) or not set(units) <= _KILOGRAMS.keys():
+        return weights
+    units = [unit.lower() for unit in table.texts(column + 1)]
+    if len({_KILOGRAMS.get(unit) for unit in set(units) if unit}) < 2:
+        return weights
+    table.warnings.append(f"{table.header[column + 1]!r} has several units, so weights are in kg.")
+    factors = table.converted(units, column + 1, _in_kilograms)
+    return for_quantities(weights, factors)
+
+
+def _in_kilograms(unit: str) -> float:
+    if unit not in _KILOGRAMS:
+        raise InputError(f"{unit!r} is no unit of weight that obp knows")
+    return _KILOGRAMS[unit]
 
 
 def for_quantities(each: list[Any], quantities: list[Any]) -> list[float]:
+    """Each row's product of the two. A faulty value, which is None, gives 0."""
     pairs = list(zip(each, quantities, strict=True))
     products = {pair: tidy((pair[0] or 0.0) * (pair[1] or 0)) for pair in set(pairs)}
     return list(map(products.__getitem__, pairs))

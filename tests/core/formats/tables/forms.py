@@ -2,6 +2,8 @@
 
 import csv
 import io
+import re
+import shlex
 import unicodedata
 import zipfile
 
@@ -108,3 +110,24 @@ FORMS = {
 def saved(folder, content, name="lines.csv"):
     (folder / name).write_bytes(content if isinstance(content, bytes) else content.encode())
     return folder / name
+
+
+def lines(text):
+    """A table that is written on one line, with ` / ` between its rows."""
+    return text.replace(" / ", "\n") + "\n"
+
+
+def picked(instance):
+    """Each line as `order:sku*quantity@location`, in the sequence of the file."""
+    return " ".join(
+        f"{order.id}:{line.sku}*{line.quantity}@{line.location}"
+        for order in instance.orders
+        for line in order.all_lines
+    )
+
+
+def proposed(error, number=0):
+    """The options of one of the flags that an error tells the user to type."""
+    flags = re.findall(r"--(columns|where|location-pattern) ('[^']*'|\S*[^\s,;])", str(error))
+    name, value = flags[number]
+    return {name.replace("-", "_"): shlex.split(value)[0]}

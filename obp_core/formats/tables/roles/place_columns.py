@@ -1,10 +1,15 @@
-"""Checks the roles against the values, as a header alone can mislead."""
+"""Checks the columns of the place against their values, as a header alone can mislead."""
 
-from collections.abc import Collection, Hashable, Sequence
+from collections.abc import Collection
 from itertools import pairwise
 
 from obp_core.formats.tables.roles.columns import ambiguous, candidates, typed, unused
-from obp_core.formats.tables.roles.evidence import counts_lines, determines, grouped, numbers_in
+from obp_core.formats.tables.roles.evidence import (
+    determines,
+    numbers_in,
+    numbers_lines,
+    tells_skus_apart,
+)
 from obp_core.formats.tables.table import Columns, Table
 from obp_core.formats.tables.values.numbers import number_in
 from obp_core.formats.tables.vocabulary import mentions, ranks_of, words_of
@@ -33,7 +38,7 @@ def review_places(table: Table, columns: Columns, named: Collection[str]) -> Non
     ]
     has_codes = "location" in columns and _holds_codes(table, columns["location"])
     for role in rare:
-        if has_codes or (role == "slot" and _counts_lines(table, columns, columns[role])):
+        if has_codes or (role == "slot" and numbers_lines(table, columns, columns[role])):
             del columns[role]
     if "aisle" in columns and not {"slot", "depth"} & set(named):
         _review_depth(table, columns)
@@ -53,7 +58,7 @@ def _review_depth(table: Table, columns: Columns) -> None:
         slots = numbers_in(table, at) or []
         by_slot = sorted(zip(slots, depths or (), strict=False))
         is_growing = all(one[1] <= other[1] for one, other in pairwise(by_slot))
-        if not is_growing and not _counts_lines(table, columns, at) and max(slots) > _MOST_LEVELS:
+        if not is_growing and not numbers_lines(table, columns, at) and max(slots) > _MOST_LEVELS:
             depth = header[columns["depth"]]
             raise InputError(
                 f"{depth!r} may be the product's depth, as it does not grow with {header[at]!r}; "
@@ -80,7 +85,7 @@ def _find_zone(table: Table, columns: Columns, named: Collection[str]) -> None:
         is_unknown = not ranks_of(header[at]) and not mentions("other", header[at])
         is_in_front = at == columns["aisle"] - 1 and is_unknown and 2 * len(values) <= len(texts)
         if is_named or (
-            is_in_front and _are_words(values) and _tells_skus_apart(table, columns, texts)
+            is_in_front and _are_words(values) and tells_skus_apart(table, columns, texts)
         ):
             columns["zone"] = columns.pop("level") if at in levels else at
             return
@@ -121,74 +126,30 @@ def _choose_zone(table: Table, columns: Columns, found: list[int]) -> None:
         columns["zone"] = varying[0] if len(varying) == 1 else len(table.header) - 1
 
 
-def review_sku(table: Table, columns: Columns) -> None:
-    """Take the likeliest SKU column that does not number the lines, as SAP's `Item` does."""
-    header = table.header
-    columns.pop("sku", None)
-    found = [at for at in unused(header, columns) if "sku" in ranks_of(header[at])]
-
-    def likelihood(at: int) -> tuple[int, bool, bool, bool]:
-        words = words_of(header[at])
-        return ranks_of(header[at])["sku"], "sku" not in words, "name" in words, len(words) == 1
-
-    for at in sorted(found, key=likelihood):
-        others = [table.sample(other) for other in found if other != at] or _places(table, columns)
-        is_in_doubt = (
-            not determines(table.sample(at), zip(*others, strict=True)) if others else False
-        )
-        if not (is_in_doubt and _counts_lines(table, columns, at)):
-            columns["sku"] = at
-            return
-    if found:
-        raise InputError(
-            f"{header[found[0]]!r} numbers the lines of each order, so it is no SKU; name that "
-            f"with --columns sku=HEADER, do without by --columns sku=, or insist with "
-            f"{typed('sku', header[found[0]])}"
-        )
-
-
 def add_details(table: Table, columns: Columns, taken: Collection[str]) -> None:
     """Give the roles `position` and `level` to unused columns that tell two bins apart.
 
-    Such a column has the name of a place, or short values right behind the slot.
+    Such a column has the name of a place, or has small values and stands right behind the slot.
     """
     header = table.header
-    last = max(
-        (columns[r] for r in ("slot", "depth", "location") if r in columns), default=len(header)
-    )
-    is_behind = True
-    for at, name in enumerate(header):
+    for at in unused(header, columns):
         roles = [role for role in ("position", "level") if role not in {*columns, *taken}]
-        if at in columns.values() or not roles or not name:
-            continue
+        if not roles:
+            return
         texts = table.sample(at)
         is_short = all(len(text) <= 3 for text in texts)
-        is_behind = at < last or (is_behind and is_short)
-        if {"slot", "location", "level"} & ranks_of(name).keys():
-            is_certain = "level" in columns and at > columns["level"] and is_short
-            is_detail = not _counts_lines(table, columns, at)
+        if {"slot", "location", "level"} & ranks_of(header[at]).keys():
+            is_certain = is_short and at > columns.get("level", len(header))
+            is_detail = not numbers_lines(table, columns, at)
         else:
             is_certain = False
-            is_detail = at > last and is_behind and not ranks_of(name)
-            is_detail &= not any(mentions(kind, name) for kind in ("other", "size", "quantity"))
-        if is_detail and (is_certain or _tells_skus_apart(table, columns, texts)):
+            is_behind = at - 1 in map(
+                columns.get, ("slot", "depth", "location", "side", "level", "position")
+            )
+            is_small = is_short and max(numbers_in(table, at) or [0]) <= 2 * _MOST_LEVELS
+            is_other = any(
+                mentions(kind, header[at]) for kind in ("other", "width", "quantity", "weight")
+            )
+            is_detail = is_behind and is_small and not is_other and not ranks_of(header[at])
+        if is_detail and (is_certain or tells_skus_apart(table, columns, texts)):
             columns[roles[0]] = at
-
-
-def _tells_skus_apart(table: Table, columns: Columns, texts: Sequence[str]) -> bool:
-    if "sku" not in columns:
-        return False
-    details = [table.sample(columns[r]) for r in ("side", "level", "position") if r in columns]
-    places: list[Hashable] = list(zip(*_places(table, columns), *details, strict=True))
-    if not places or not determines(zip(places, table.sample(columns["sku"]), strict=True), texts):
-        return False
-    return any(len(set(own)) > 1 for own in grouped(places, texts))
-
-
-def _places(table: Table, columns: Columns) -> list[list[str]]:
-    roles = ("zone", "block", "aisle", "slot", "depth", "location")
-    return [table.sample(columns[role]) for role in roles if role in columns]
-
-
-def _counts_lines(table: Table, columns: Columns, column: int) -> bool:
-    return "order" in columns and counts_lines(table.sample(columns["order"]), table.sample(column))
