@@ -26,18 +26,30 @@ SAMPLES = {
     "own.json": EXAMPLE.read_text(),
     "lines.csv": TABLE,
     "master.csv": "sku;bin\ntea;A1-03\njam;A2-04\n",
-    "site.toml": "length = 9\ndepot_x = 0\nslot_length = 1\n[timing]\nspeed = 2\n"
-    "[aisles]\nA1 = 0\nA2 = 3\n",
+    "stock.csv": "sku;bin;stock;type;kg\ntea;1-A1-3;4;pick;1\ntea;2-A2-1;9;reserve;1\n"
+    "jam;1-A2-4;1;pick;0,5\n",
+    "report.txt": "|order|sku|qty|bin|status|\n|-----|\n|1|tea|2 EA|A-01-1|open|\n"
+    "||jam|0.5|FLOOR||\n|2|tea|1|B-02-1|void|\n|3|tea|0|B-03-1|open|\n|Total||3.5|||\n",
+    "site.toml": "length = 9\ndepot_x = 0\nslot_length = 1\ncross_aisles = [4]\n"
+    "first_slots = [4]\n[timing]\nspeed = 2\n[aisles]\nA1 = 0\nA2 = 3\n",
 }
 # The file that is damaged, the file that is read, and how.
 CART = {"capacity": 1300, "max_volume": 2.5, "oversize": "split"}
 JOIN = {"locations": "master.csv", "location_pattern": "{aisle}-{slot}", **CART}
+STOCK = JOIN | {
+    "locations": "stock.csv",
+    "location_pattern": "{block}-{aisle}-{slot}",
+    "unplaced": "last",
+}
 CASES = [
     *((name, name, {}) for name in (*FILES, "own.json")),
     ("sett3.txt", "3s-2-30-0.txt", {}),
     ("lines.csv", "lines.csv", {"wave_by": "day", "start": "7:00", **CART}),
     ("lines.csv", "lines.csv", {"dates": "serial", "decimal": "point", **CART}),
     ("master.csv", "lines.csv", JOIN),
+    ("stock.csv", "lines.csv", STOCK),
+    ("lines.csv", "lines.csv", STOCK),
+    ("report.txt", "report.txt", {"where": "status=open", "unplaced": "last", "capacity": 9}),
     ("site.toml", "lines.csv", {"layout": "site.toml", **CART}),
 ]
 ODD = [

@@ -1,4 +1,5 @@
 import re
+from dataclasses import replace
 
 import pytest
 
@@ -64,6 +65,15 @@ def test_a_written_layout_comes_back_whole(tmp_path):
     assert "\x1b" not in layout_text(layout)
 
 
+def test_a_written_layout_keeps_its_blocks_and_racks(tmp_path):
+    warehouse = replace(WAREHOUSE, cross_aisles=[6, 13.5], depot_links=[2.5, 3.6])
+    racks = {"A-L": "A", "A-R": "A"}
+    layout = Layout(warehouse, 1, first_slots=(5, 11), blocks=("Süd", "2", "N"), racks=racks)
+    assert read_layout(saved(tmp_path, layout_text(layout), "site.toml")) == layout
+    assert "\nversion = 2\n" in layout_text(layout)
+    assert "\nversion = 1\n" in layout_text(Layout(WAREHOUSE))
+
+
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
@@ -73,6 +83,10 @@ def test_a_written_layout_comes_back_whole(tmp_path):
         ("4.5", "4,5", "decimal point"),
         ("B =", "Gang B =", "in quotes"),
         ("B =", "1.2 =", "in quotes"),
+        ("stub = 2", "cross_aisles = [20]", "less than the aisle length"),
+        ("stub = 2", "cross_aisles = ['x']", "must be a number"),
+        ("stub = 2", "first_slots = [4]", "one number for each of the 0 cross_aisles"),
+        ("speed = 30", "cross_aisles = [9]", "move it above [timing]"),
         ("4.5", "nan", "must be finite"),
         ("A = 0", "A = 0\ndepot_x = 1", "depot_x stands among the aisles"),
         ("stub = 2", "version = 3", "up to version 2"),

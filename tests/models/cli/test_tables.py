@@ -80,3 +80,24 @@ def test_a_failed_write_keeps_the_old_file_the_other_files_and_the_plan(obp_comm
     assert len((tmp_path / "picks.csv").read_text().splitlines()) == 61
     rescued = re.search(r"plan.html: cannot be written.* saved as (\S+),", done.stderr)[1]
     assert json.loads((tmp_path / rescued).read_text())["batches"] == expected
+
+
+def test_the_choice_of_rows_and_of_cross_aisles_is_saved_with_the_plan(obp_command, tmp_path):
+    where = ("--where", "Day=Mon", "--where", "Qty!=2")
+    obp_command(*SOLVE, *where, "--cross-aisles", "9.5", "--max-orders", 3, "--out", "plan.json")
+    saved = json.loads((tmp_path / "plan.json").read_text())
+    assert saved["version"] == 2  # a reader of version 1 would check it against every row
+    assert {row["reason"] for row in saved["left_out"]} == {"--where on Day", "--where on Qty"}
+    verified = obp_command("verify", "site/order-lines.csv", "plan.json")
+    assert verified.stdout.startswith("valid")
+    assert "--where Day=Mon --where 'Qty!=2'" in verified.stderr
+
+
+def test_the_written_layout_of_blocks_is_the_guess(obp_command, site, tmp_path):
+    lines, pattern = site / "two-blocks.csv", "{block}-{aisle}-{slot}-{side}"
+    written = obp_command("layout", lines, "--location-pattern", pattern).stdout
+    assert "\nversion = 2\n" in written
+    (tmp_path / "guess.toml").write_text(written)
+    guessed = obp.read(lines, max_orders=2, location_pattern=pattern)
+    again = obp.read(lines, max_orders=2, location_pattern=pattern, layout=tmp_path / "guess.toml")
+    assert (again, again.warehouse.blocks) == (guessed, 2)

@@ -1,6 +1,7 @@
 import re
 import shutil
 from dataclasses import replace
+from itertools import combinations
 
 import pytest
 
@@ -92,3 +93,38 @@ def test_the_gap_is_rounded_so_that_it_stays_true(hostile):
     result = replace(hostile[1], objective=10_000, lower_bound=9_999.999)
     assert re.search(r"below 9,999\.99\. .* at most 0\.1% better", gap_in_words(result))
     assert "proven optimal" in gap_in_words(replace(result, status="optimal"))
+
+
+def test_orders_that_share_a_sku_at_a_stop_get_a_total(opened):
+    cells = [(1, "tea", 2), (2, "jam", 1), (2, "tea", 0.5), (3, "tea", 4)]
+    lines = [{"order": o, "sku": sku, "qty": n, "aisle": "A", "slot": 3} for o, sku, n in cells]
+    instance = obp.from_records(lines, max_orders=3)
+    page = opened(instance, obp.solve(instance, method="fcfs"))
+    assert page.locator(".picks .total").all_inner_texts() == ["", "6.5", "", ""]
+
+
+def test_rows_on_no_route_are_on_the_page(opened):
+    bins = [(1, "A-01-1"), (1, "FLOOR"), (2, "B-02-1"), (3, "YARD"), (2, "B-03-1")]
+    lines = [{"order": order, "bin": code} for order, code in bins]
+    instance = obp.from_records(lines, max_orders=3, unplaced="last")
+    page = opened(instance, obp.solve(instance, method="fcfs"))
+    assert "rows 2 (1), 4 (3)" in page.inner_text("#left-out")
+    assert page.locator("#batch-0 .picks tr").last.inner_text().split()[:2] == ["unrouted", "FLOOR"]
+    assert "YARD" in page.inner_text("#unbatched")
+
+
+def test_every_stop_has_a_number_that_covers_no_other(opened):
+    instance = of_picks([(k % 3, 20 + k // 3 / 2) for k in range(24)], max_orders=1)
+    numbers = opened(instance, obp.solve(instance, method="fcfs")).locator(".route text")
+    assert numbers.all_text_contents() == [str(k + 1) for k in range(24)]
+    spots = [(float(n.get_attribute("x")), float(n.get_attribute("y"))) for n in numbers.all()]
+    assert all(abs(a[0] - b[0]) >= 14 or abs(a[1] - b[1]) >= 9 for a, b in combinations(spots, 2))
+
+
+def test_the_map_has_every_cross_aisle(opened, shop):
+    instance = replace(shop, warehouse=replace(shop.warehouse, cross_aisles=[6.5, 13]))
+    page = opened(instance, obp.solve(instance, method="fcfs"))
+    path = page.get_attribute(".cross-aisles", "d")
+    front, *others = map(float, re.findall(r",([\d.]+)H", path))
+    shares = [(front - y) / (front - others[-1]) for y in others]
+    assert shares == pytest.approx([0.25, 0.5, 1], abs=0.01)

@@ -40,6 +40,26 @@ def test_henn_settings_overrule_the_name(folder):
     assert places(instance)[0] == [(0, 20), (12, 62)]
 
 
+CLOCK = "no_of_work: 2\nspeed_move: 48\nspeed_pick: 4\n"
+
+
+def test_henn_settings_with_an_mtcr_give_the_clock(folder, caplog):
+    caplog.set_level("INFO", "obp")
+    (folder / "sett3.txt").write_text(f"{HENN_SETTINGS}MTCR______: 0.6\n{CLOCK}")
+    instance = obp.read(folder / HENN_FILE, max_orders=1)
+    assert "speed 48, 4 units picked a minute, and 2 picker" in caplog.text
+    solution = obp.solve(instance, objective="tardiness", method="esd").solution
+    assert (solution.pickers, solution.timing) == (2, obp.Timing(48, 0.25, 3))
+    solution = obp.solve(instance, objective="tardiness", method="esd", pickers=1, speed=9).solution
+    assert (solution.pickers, solution.timing) == (1, obp.Timing(9, 0.25, 3))
+
+
+def test_henn_settings_without_an_mtcr_have_only_placeholders(folder):
+    (folder / "sett3.txt").write_text(HENN_SETTINGS + CLOCK)
+    instance = obp.read(folder / HENN_FILE)
+    assert (instance.pickers, instance.timing) == (None, obp.Timing())
+
+
 def test_henn_without_a_capacity_asks_for_one(folder):
     (folder / "orders.txt").write_text(HENN)
     with pytest.raises(obp.InputError, match="--capacity"):
@@ -104,7 +124,7 @@ def test_a_given_limit_replaces_one_that_is_too_small(folder):
         ("own.json", '"capacity": 16.0', '"max_orders": 2', "'max_orders' appears twice"),
         ("own.json", '"depth": ', '"depth": -', "order 'A101': the depth must not be negative"),
         ("own.json", '"aisle": "', '"aisle": "x', "order 'A101': unknown aisle"),
-        ("own.json", '"version": 1', '"version": 2', "the file has version 2"),
+        ("own.json", '"version": 1', '"version": 3', "the file has version 3"),
         ("own.json", "A101", "Ä101", "is not UTF-8"),
     ],
 )

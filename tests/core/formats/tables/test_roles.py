@@ -93,7 +93,7 @@ def test_weights_in_several_units_become_kilograms(read):
 
 
 @pytest.mark.parametrize(
-    "sizes", ["Width,Height,Depth", "Länge,Höhe,Tiefe", "Colour,Make,Depth (cm)"]
+    "sizes", ["Width,Height,Depth", "Länge,Höhe,Tiefe", "Price,Tax,Depth (cm)"]
 )
 def test_a_products_depth_is_not_its_place(read, sizes):
     instance = read(lines(f"order,{sizes},aisle,rack / 1,20,30,40,A,14 / 2,25,35,60,A,2"))
