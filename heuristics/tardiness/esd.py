@@ -40,7 +40,8 @@ def esd(problem: TardinessProblem, run: Run) -> Plan:
 
 @kernel
 def _dispatch(packed: Packed, pace: Pace, by_due: Ints, batch_of: Ints, last: LastBatches) -> None:
-    picks, loads, units, start, end, name = last
+    picks, loads, units = last.picks, last.loads, last.units
+    start, end, name = last.start, last.end, last.name
     for order in by_due:
         own, chosen, earliest, joins = packed.loads[order], 0, np.inf, False
         for picker in range(len(start)):

@@ -11,7 +11,7 @@ import re
 import tempfile
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -46,7 +46,7 @@ def caching(function: Callable[..., Any]) -> Iterator[bool]:
 @cache
 def cache_folder(file: Path) -> str | None:
     """The folder for the kernels in a source file, or None if no folder can be written to."""
-    root = _cache_root()
+    root = cache_root()
     if root is None or not file.is_file():
         return None
     digest = hashlib.sha256()
@@ -56,7 +56,28 @@ def cache_folder(file: Path) -> str | None:
         digest.update(_source(source).encode())
         waiting += [imported for imported in imported_files(source) if imported not in seen]
         seen.update(waiting)
-    return str(root / digest.hexdigest()[:16])
+    folder = root / digest.hexdigest()[:16]
+    if (chosen := os.environ.get("OBP_CACHE_DIR")) and not folder.exists():
+        _copy_prepared(Path(chosen, folder.name), folder)
+    return str(folder)
+
+
+def _copy_prepared(prepared: Path, folder: Path) -> None:
+    """Take over code from a read-only cache. Numba reads only where it can also write."""
+    with suppress(OSError):
+        if _belongs_to_us(prepared.parent, or_to_root=True) and prepared.is_dir():
+            with tempfile.TemporaryDirectory(dir=folder.parent) as scratch:
+                for file in prepared.glob("*/*"):
+                    copy = Path(scratch, "copy", file.relative_to(prepared))
+                    copy.parent.mkdir(parents=True, exist_ok=True)
+                    copy.write_bytes(file.read_bytes())
+                Path(scratch, "copy").rename(folder)
+
+
+def _belongs_to_us(folder: Path, or_to_root: bool = False) -> bool:
+    """The cache holds pickles, so a folder that another user has prepared will not do."""
+    owner = folder.stat().st_uid
+    return not hasattr(os, "getuid") or owner == os.getuid() or (or_to_root and owner == 0)
 
 
 @cache
@@ -87,7 +108,7 @@ def _source(file: Path) -> str:
 
 
 @cache
-def _cache_root() -> Path | None:
+def cache_root() -> Path | None:
     """The first candidate folder that can be written to and belongs to this user."""
     for folder in _cache_candidates():
         try:
@@ -95,8 +116,7 @@ def _cache_root() -> Path | None:
             tempfile.TemporaryFile(dir=folder).close()
         except OSError:
             continue
-        # The cache holds pickles, so a folder that someone else has prepared will not do.
-        if not hasattr(os, "getuid") or folder.stat().st_uid == os.getuid():
+        if _belongs_to_us(folder):
             return folder
     logger.warning("No folder can hold compiled code, so every run compiles. Set OBP_CACHE_DIR.")
     return None

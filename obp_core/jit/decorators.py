@@ -1,13 +1,15 @@
 """The decorators of all compiled code.
 
 Kernels allocate nothing: their callers hand them arrays. That lets Numba drop its reference
-counting, which would otherwise cost more than a route does.
+counting, which would otherwise cost more than a route does. They have no nested functions, and
+read a named tuple of arrays only by its fields' names; see `compiler.py` and `records.py`.
 
 These parts of Numba are private or undocumented. Each has a test in tests/core/jit.
 
 - `_nrt=False` turns reference counting off.
 - `no_cpython_wrapper` and `no_cfunc_wrapper` skip the compilation of unused entry points.
 - `get_call_template` is wrapped, so that constant arguments share one compiled copy.
+- `typeof_pyval` is wrapped, so that named tuples of arrays are passed by reference.
 - `get_compile_result` and `CompileResultWAP` give a function's address, in `linking.py`.
 - `config.CACHE_DIR` is set while a function is decorated.
 """
@@ -26,6 +28,8 @@ from numpy.typing import NDArray
 
 from obp_core.jit.cache import caching
 from obp_core.jit.clock import COMPILATION
+from obp_core.jit.compiler import LeanCompiler
+from obp_core.jit.records import by_reference
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -71,12 +75,14 @@ def linked(function: Function) -> Function:
 
 
 def _jit(function: Function, **options: bool) -> Function:
-    dispatcher = numba.njit(**_COMMON | options)(function)
+    dispatcher = numba.njit(pipeline_class=LeanCompiler, **_COMMON | options)(function)
     resolve = dispatcher.get_call_template
     # Otherwise each constant argument, such as -1, would get a compiled copy of its own.
     dispatcher.get_call_template = lambda args, kws: resolve(
         tuple(map(numba.types.unliteral, args)), kws
     )
+    type_of = dispatcher.typeof_pyval
+    dispatcher.typeof_pyval = lambda value: by_reference(type_of(value))
     return cast(Function, dispatcher)
 
 

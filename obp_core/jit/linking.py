@@ -11,11 +11,10 @@ from typing import Any, NamedTuple, get_type_hints
 import numpy as np
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
-from numba.core.typing.templates import AttributeTemplate
-from numba.extending import infer_getattr, intrinsic, lower_getattr_generic, models, register_model
+from numba.extending import intrinsic
 
 from obp_core.jit.decorators import Floats, Ints, Words
+from obp_core.jit.records import Record
 
 _FIELD_TYPES: dict[object, Any] = {
     int: types.int64,
@@ -26,32 +25,12 @@ _FIELD_TYPES: dict[object, Any] = {
 }
 
 
-class _Record(types.CPointer):  # type: ignore[misc]
-    """A pointer to a named tuple. Reading an attribute loads that field."""
-
-
-register_model(_Record)(models.PointerModel)
-
-
-@infer_getattr
-class _FieldType(AttributeTemplate):  # type: ignore[misc]
-    key = _Record
-
-    def generic_resolve(self, record: _Record, name: str) -> Any:
-        return dict(zip(record.dtype.fields, record.dtype, strict=True)).get(name)
-
-
-@lower_getattr_generic(_Record)
-def _load_field(context: Any, builder: Any, record: _Record, pointer: Any, name: str) -> Any:
-    return builder.load(cgutils.gep_inbounds(builder, pointer, 0, record.dtype.fields.index(name)))
-
-
 def address_of(function: Callable[..., float], record: type) -> int:
     """Compile a linked function for this class of record, or load it, and return its address."""
     fields = types.NamedTuple(
         [_FIELD_TYPES[kind] for kind in get_type_hints(record).values()], record
     )
-    arguments = _Record(fields), _FIELD_TYPES[Words], _FIELD_TYPES[Words]
+    arguments = Record(fields), _FIELD_TYPES[Words], _FIELD_TYPES[Words]
     compiled = function.get_compile_result(types.float64(*arguments))  # type: ignore[attr-defined]
     return int(types.CompileResultWAP(compiled).__wrapper_address__())
 

@@ -53,3 +53,17 @@ def test_every_import_that_a_parser_finds_in_the_project_is_followed():
     for module in graph.modules:
         parsed = set(map(file_of, graph.find_modules_directly_imported_by(module)))
         assert parsed <= set(cache.imported_files(file_of(module))), module
+
+
+def test_code_in_a_read_only_cache_is_taken_over(tmp_path, monkeypatch):
+    def folder_under(root):
+        monkeypatch.setattr(cache, "cache_root", lambda: root)
+        root.mkdir()
+        return Path(cache.cache_folder.__wrapped__(Path(cache.__file__)))
+
+    monkeypatch.setenv("OBP_CACHE_DIR", str(tmp_path / "image"))
+    (compiled := folder_under(tmp_path / "image") / "jit/kernel.nbc").parent.mkdir(parents=True)
+    compiled.write_bytes(b"code")
+    own = folder_under(tmp_path / "own")
+    assert (own / "jit/kernel.nbc").read_bytes() == b"code"
+    assert list(own.parent.iterdir()) == [own]

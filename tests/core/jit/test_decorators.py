@@ -9,14 +9,10 @@ import numba
 import numpy as np
 import pytest
 
-from obp_core.jit import cache, intrinsics, linking
+from obp_core.jit import intrinsics, linking
 from obp_core.jit.decorators import Floats, inner, kernel, linked
 
-
-@pytest.fixture(autouse=True)
-def empty_cache(tmp_path, monkeypatch):
-    """Numba cannot show the code of a function that it loaded from the cache."""
-    monkeypatch.setattr(cache, "cache_folder", lambda file: str(tmp_path))
+pytestmark = pytest.mark.usefixtures("empty_cache")
 
 
 def same(values):
