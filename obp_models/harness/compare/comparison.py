@@ -72,7 +72,16 @@ class _Plan(msgspec.Struct):
 
 @dataclass(frozen=True)
 class Comparison:
-    """The result of `compare`: one row per run, with tables, significance tests and plots."""
+    """The result of `compare`: one row per run, with tables, significance tests and plots.
+
+    Printing it gives the summary by method, in Markdown.
+
+    Attributes:
+        rows: The runs. Each has the columns of results.csv as attributes, and also its `batches`,
+            its `trace` of seconds and objective values, and its `statistics`.
+        settings: The options and package versions, as the report lists them.
+        target_gap: How far above the best value the time-to-target plot's target lies.
+    """
 
     rows: tuple[Row, ...] = field(repr=False)
     settings: Mapping[str, str]
@@ -85,6 +94,7 @@ class Comparison:
 
     @property
     def failures(self) -> list[Row]:
+        """The runs that raised an error, crashed, hung or gave a faulty plan."""
         return [row for row in self.rows if row.status == "failed"]
 
     @cached_property
@@ -99,7 +109,18 @@ class Comparison:
         return [summary.by_method(self.rows), summary.by_class(self.rows), *tests]
 
     def plot(self, kind: str, axes: Axes | None = None) -> Axes:
-        """Draw "gaps", "profile", "time-to-target" or "convergence"."""
+        """Draw one of the report's plots.
+
+        Args:
+            kind: "gaps", "profile", "time-to-target" or "convergence".
+            axes: The Matplotlib axes to draw on. By default, those of a new figure.
+
+        Returns:
+            The axes, whose `figure` can be saved.
+
+        Raises:
+            InputError: The kind is unknown.
+        """
         from obp_models.harness.compare import plots  # Matplotlib is slow to import
 
         if kind not in _PLOTS:
@@ -110,7 +131,14 @@ class Comparison:
         return draw[kind](self.rows, axes)
 
     def write(self, folder: FilePath) -> None:
-        """Write results.csv, the summaries, the plots and report.html."""
+        """Write results.csv, the summaries, the plots and report.html.
+
+        Args:
+            folder: Where to write them. It is made if it does not exist.
+
+        Raises:
+            InputError: The folder cannot be written to.
+        """
         folder = make_folder(folder)
         save(as_csv(Row, self.rows), folder / RESULTS)
         overall, classes, *tests = self.tables
@@ -154,7 +182,56 @@ def compare(
     read_options: Mapping[str, Any] | None = None,
     on_progress: Callable[[StageProgress], None] | None = None,
 ) -> Comparison:
-    """Run each method on each instance, policy and seed. docs/harness.md has the arguments."""
+    """Run several methods on many instances, and measure them against bounds and known values.
+
+    Each method runs once for each instance, routing policy and seed, in a worker process. Every
+    plan is verified. A run that fails becomes a row with the status "failed" and stops no other.
+
+    Args:
+        instances: Files, folders to search, benchmark sets such as "henn/abc1", and `Instance`s;
+            or a mapping from names to instances.
+        methods: Names from `METHODS` and your own functions, or a mapping from labels to either.
+        out: The folder for the results and the report. Runs that it already holds are not
+            repeated. Without it, nothing is kept on disk.
+        objective: "distance", "minmax" or "tardiness".
+        routing: One routing policy or several.
+        seeds: The number of seeds, which then count from 0, or the seeds themselves.
+        params: The methods' parameters by label, such as `{"milp": {"solver": "cbc"}}`.
+        time_limit: The seconds for each run, or None for no limit.
+        iterations: A limit on each run's iterations, which makes the run repeatable.
+        threads: The threads of each run.
+        reference: A CSV file of best-known total distances. A benchmark set brings its own.
+        bound_time_limit: The seconds for a lower bound on each instance for which no method gave
+            one. With 0, none is computed.
+        target_gap: How far above the best value the time-to-target plot's target lies, as a
+            fraction.
+        workers: The number of local processes. By default, the cores divided by `threads`.
+        scheduler: The address of a Dask scheduler, whose cluster then performs the runs.
+        retry_failed: Whether to repeat the failed runs that `out` holds.
+        capacity: The most weight on a cart, in place of the instances' own.
+        max_orders: The most orders on a cart.
+        max_volume: The most volume on a cart.
+        pickers: The number of pickers, which "minmax" and "tardiness" need.
+        speed: The length that a picker walks in a minute.
+        pick_time: The minutes for each unit picked.
+        setup_time: The minutes for each batch.
+        read_options: Keywords for `read`, with which the files are opened.
+        on_progress: A function that is called as the work advances, with a named tuple of the
+            `stage`, the jobs `done`, their `total` and the estimated `seconds_left`.
+
+    Returns:
+        The runs, with their tables, significance tests and plots.
+
+    Raises:
+        InputError: An instance, a method, the reference or an option cannot be used, or `out`
+            cannot be written to.
+
+    Examples:
+        >>> days = {f"day {seed}": obp.generate("henn", 20, seed=seed) for seed in range(3)}
+        >>> comparison = obp.compare(days, ["savings", "search"], time_limit=1)
+        >>> len(comparison.rows)
+        6
+    """
     setting = settings.problem(
         objective, capacity, max_orders, max_volume, pickers, speed, pick_time, setup_time
     )
@@ -204,7 +281,17 @@ def compare(
 
 
 def read_comparison(folder: FilePath) -> Comparison:
-    """Read the comparison in a folder, finished or not."""
+    """Read the comparison in a folder, whether it has finished or not.
+
+    Args:
+        folder: The `out` of a call of `compare`.
+
+    Returns:
+        The comparison of the runs that have finished.
+
+    Raises:
+        InputError: The folder holds no comparison, or one of a later version of obp.
+    """
     return _scored(*read_folder(folder, FORMAT, _Plan))
 
 

@@ -47,6 +47,7 @@ class Significance:
     pairs: tuple[Pair, ...]
 
     def tables(self) -> list[Table]:
+        """The table of mean ranks, and that of the pairs."""
         if self.friedman_p is not None:
             verdict = f"statistic {self.friedman_statistic:.2f}, p = {self.friedman_p:.3g}"
         else:
