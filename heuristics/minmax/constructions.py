@@ -17,12 +17,30 @@ from obp_core.runs.timed import MinMaxProblem, Pace
 
 
 def c1(problem: MinMaxProblem, run: Run) -> Plan | None:
-    """The order that leaves the batch quickest joins next."""
+    """Fill one batch after another, always with the order that keeps its duration shortest.
+
+    Args:
+        problem: The wave.
+        run: Says when to stop.
+
+    Returns:
+        The plan, or None if no greedy packing meets the cart's limits.
+    """
     return _construct(problem, run, by_shared_places=False)
 
 
 def c2(problem: MinMaxProblem, run: Run) -> Plan | None:
-    """The order with the largest share of places in common with the batch joins next."""
+    """Fill one batch after another, always with the order that is most like it.
+
+    Likeness is the number of places that both visit, divided by the number that either visits.
+
+    Args:
+        problem: The wave.
+        run: Says when to stop.
+
+    Returns:
+        The plan, or None if no greedy packing meets the cart's limits.
+    """
     return _construct(problem, run, by_shared_places=True)
 
 

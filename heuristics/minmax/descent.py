@@ -5,13 +5,22 @@ from typing import NamedTuple
 import numpy as np
 
 from heuristics.local_search.durations import duration, duration_with
-from heuristics.local_search.move_table import MoveTable, added, make_move, new_table, replaced
+from heuristics.local_search.move_table import (
+    MoveTable,
+    added,
+    forget,
+    make_move,
+    new_table,
+    replaced,
+)
 from heuristics.local_search.random_numbers import Stream, below
 from heuristics.local_search.state import (
     IMPROVEMENT,
     NONE,
     State,
+    exchange,
     fits_with,
+    length_with,
     length_without,
     member,
     new_state,
@@ -21,33 +30,59 @@ from obp_core.jit.intrinsics import halted
 from obp_core.runs.timed import MinMaxProblem, Pace
 
 SWAPS, DOUBLE_SWAPS = 1, 2
-_CHAIN = 4
+"""The neighbourhoods of LS1 and LS2, as bits."""
+
+_BATCHES_IN_A_CHAIN = 4
+
+Times = tuple[float, float, float]
+"""The durations of the batches that a move touches. The third is 0 if there are only two."""
 
 
 class Wave(NamedTuple):
+    """A wave's plan under change."""
+
     state: State
     table: MoveTable
     pace: Pace
-    chain: Ints
+    shuffled: Ints
+    """The numbers of all batches, from which the shake draws without replacement."""
 
 
 def new_wave(problem: MinMaxProblem, batch_of: Ints) -> Wave:
+    """Set up the search of a wave.
+
+    Args:
+        problem: The wave.
+        batch_of: Each order's batch in the plan to start from.
+
+    Returns:
+        The plan, with an empty table of moves.
+
+    Raises:
+        InputError: There are too many orders for a table of all pairs.
+    """
     state = new_state(problem.packed, batch_of, problem.batches)
-    return Wave(state, new_table(state), problem.pace, np.zeros(_CHAIN, np.int64))
+    return Wave(state, new_table(state), problem.pace, np.arange(problem.batches))
 
 
 @kernel
 def descend(wave: Wave, neighbourhoods: int, halt: Flags) -> None:
-    """To a local optimum of swaps, of double swaps, or of both."""
+    """Improve the plan until it is a local optimum. Swaps are tried before double swaps.
+
+    Args:
+        wave: The plan, which is changed in place.
+        neighbourhoods: `SWAPS`, `DOUBLE_SWAPS`, or both bits.
+        halt: Ends the descent early when it is raised.
+    """
     while not halted(halt):
-        if neighbourhoods & SWAPS and _best_swap(wave):
+        if neighbourhoods & SWAPS and make_best_swap(wave, halt):
             continue
-        if not (neighbourhoods & DOUBLE_SWAPS and _first_double_swap(wave, halt)):
+        if not (neighbourhoods & DOUBLE_SWAPS and _make_first_double_swap(wave, halt)):
             return
 
 
 @inline
-def longest_batch(wave: Wave) -> int:
+def _longest_batch(wave: Wave) -> int:
     longest = 0
     for batch in range(1, len(wave.state.size)):
         if duration(wave.state, wave.pace, batch) > duration(wave.state, wave.pace, longest):
@@ -63,20 +98,39 @@ def _time_replaced(wave: Wave, leaving: int, joining: int) -> float:
 
 
 @inline
-def _gain(p_before: float, q_before: float, p_after: float, q_after: float) -> float:
-    """The paper's rule: the longer of the two batches decides, and on a tie the shorter one."""
-    in_longer = max(p_before, q_before) - max(p_after, q_after)
-    if in_longer > IMPROVEMENT or in_longer < 0:
-        return in_longer
-    in_shorter = min(p_before, q_before) - min(p_after, q_after)
-    return IMPROVEMENT * in_shorter / (1 + in_shorter) if in_shorter > IMPROVEMENT else 0.0
+def _longest_first(times: Times) -> Times:
+    a, b, c = times
+    return max(a, b, c), max(min(a, b), min(max(a, b), c)), min(a, b, c)
 
 
 @inner
-def _best_swap(wave: Wave) -> bool:
-    """LS1. An order may also swap with a free place, which the paper's full batches never have."""
+def _improves(before: Times, after: Times) -> bool:
+    """The rule of Section 4.5: the longest batch decides, and on a tie the next longest."""
+    before, after = _longest_first(before), _longest_first(after)
+    for rank in range(3):
+        if not 0 <= before[rank] - after[rank] <= IMPROVEMENT:
+            return after[rank] < before[rank]
+    return False
+
+
+@kernel
+def make_best_swap(wave: Wave, halt: Flags) -> bool:
+    """Take one step of LS1: make the improving swap that shortens one of its batches most.
+
+    That change in one batch is the entry of the paper's Table 1. An order may also swap with a
+    free place, which the paper's full batches never have.
+
+    Args:
+        wave: The plan, which is changed in place.
+        halt: Ends the scan early when it is raised.
+
+    Returns:
+        Whether there was an improving swap.
+    """
     state, pace, best = wave.state, wave.pace, (0.0, NONE, NONE, NONE)
     for i in range(len(state.batch_of)):
+        if halted(halt):
+            break
         p = state.batch_of[i]
         p_time = duration(state, pace, p)
         for j in range(i):
@@ -84,67 +138,89 @@ def _best_swap(wave: Wave) -> bool:
             if p != q and fits_with(state, p, i, j) and fits_with(state, q, j, i):
                 q_time, p_after = duration(state, pace, q), _time_replaced(wave, i, j)
                 if p_after <= max(p_time, q_time):
-                    gain = _gain(p_time, q_time, p_after, _time_replaced(wave, j, i))
-                    best = (gain, i, q, j) if gain > best[0] else best
+                    q_after = _time_replaced(wave, j, i)
+                    entry = min(p_after - p_time, q_after - q_time)
+                    if entry < best[0] and _improves(
+                        (p_time, q_time, 0.0), (p_after, q_after, 0.0)
+                    ):
+                        best = (entry, i, q, j)
         for q in range(len(state.size)):
             if p != q and fits_with(state, q, NONE, i):
+                q_time = duration(state, pace, q)
                 p_after = duration_with(state, pace, p, i, NONE, length_without(state, i))
                 q_after = duration_with(state, pace, q, NONE, i, added(state, wave.table, q, i))
-                gain = _gain(p_time, duration(state, pace, q), p_after, q_after)
-                best = (gain, i, q, NONE) if gain > best[0] else best
+                entry = min(p_after - p_time, q_after - q_time)
+                if entry < best[0] and _improves((p_time, q_time, 0.0), (p_after, q_after, 0.0)):
+                    best = (entry, i, q, NONE)
     if best[1] != NONE:
         make_move(state, wave.table, best[1], best[2], best[3])
     return best[1] != NONE
 
 
 @inner
-def _first_double_swap(wave: Wave, halt: Flags) -> bool:
-    """LS2: a swap shortens the longest batch, and a second one mends the batch that it spoilt."""
-    state, p = wave.state, longest_batch(wave)
-    limit = duration(state, wave.pace, p) - IMPROVEMENT
+def _make_first_double_swap(wave: Wave, halt: Flags) -> bool:
+    """One step of LS2: the longest batch swaps with a second, and that one with a third."""
+    state, p = wave.state, _longest_batch(wave)
+    p_time = duration(state, wave.pace, p)
     for i in range(len(state.batch_of)):
         for j in range(len(state.batch_of) if state.batch_of[i] == p else 0):
             q = state.batch_of[j]
             if q == p or not (fits_with(state, p, i, j) and fits_with(state, q, j, i)):
                 continue
-            if _time_replaced(wave, i, j) < limit and not halted(halt):
-                make_move(state, wave.table, i, q, j)
-                if _repair(wave, q, p, limit):
+            if not halted(halt) and _time_replaced(wave, i, j) <= p_time:
+                q_time = duration(state, wave.pace, q)
+                # The first swap is on trial, so the table keeps the rows of p and q.
+                exchange(state, i, q, j)
+                if _make_second_swap(wave, p, q, p_time, q_time):
+                    forget(state, wave.table, p)
                     return True
-                make_move(state, wave.table, i, p, j)
+                exchange(state, i, p, j)
     return False
 
 
 @inner
-def _repair(wave: Wave, q: int, settled: int, limit: float) -> bool:
-    state, k = wave.state, wave.state.first[q]
+def _make_second_swap(wave: Wave, p: int, q: int, p_time: float, q_time: float) -> bool:
+    """Swap between q and a third batch, if all three then improve on their former times."""
+    state, pace, k = wave.state, wave.pace, wave.state.first[q]
+    p_after = duration(state, pace, p)
     while k != NONE:
         for other in range(len(state.batch_of)):
             r = state.batch_of[other]
-            if r in (q, settled):
+            if r in (p, q) or not (fits_with(state, q, k, other) and fits_with(state, r, other, k)):
                 continue
-            fits = fits_with(state, q, k, other) and fits_with(state, r, other, k)
-            if fits and _time_replaced(wave, other, k) < limit > _time_replaced(wave, k, other):
-                make_move(state, wave.table, k, r, other)
-                return True
+            r_after = _time_replaced(wave, other, k)
+            if r_after <= p_time:
+                q_after = duration_with(state, pace, q, k, other, length_with(state, q, k, other))
+                before = p_time, q_time, duration(state, pace, r)
+                if q_after <= p_time and _improves(before, (p_after, q_after, r_after)):
+                    make_move(state, wave.table, k, r, other)
+                    return True
         k = state.following[k]
     return False
 
 
-@inner
+@kernel
 def shake(wave: Wave, stream: Stream) -> None:
-    """An ejection chain through the longest batch and up to three others.
+    """Pass one random order round the longest batch and three random others (Figure 6).
 
-    It is made of swaps, and leaves out those that the cart does not allow.
+    The chain is made of swaps with the longest batch. A batch whose swap would overload a cart
+    is passed over.
+
+    Args:
+        wave: The plan, which is changed in place.
+        stream: The source of random numbers.
     """
-    state, chain, p = wave.state, wave.chain, longest_batch(wave)
-    chain[0], length = p, 1
-    order = member(state, p, below(stream, state.size[p]))
-    for _ in range(4 * _CHAIN):
-        other = below(stream, len(state.batch_of))
-        q, is_new = state.batch_of[other], length < _CHAIN
-        for at in range(length):
-            is_new &= chain[at] != q
-        if is_new and fits_with(state, p, order, other) and fits_with(state, q, other, order):
+    state, shuffled, p = wave.state, wave.shuffled, _longest_batch(wave)
+    order, in_chain = member(state, p, below(stream, state.size[p])), 1
+    for at in range(len(shuffled)):
+        drawn = at + below(stream, len(shuffled) - at)
+        shuffled[at], shuffled[drawn] = shuffled[drawn], shuffled[at]
+        q = shuffled[at]
+        if q == p or state.size[q] == 0:
+            continue
+        other = member(state, q, below(stream, state.size[q]))
+        if fits_with(state, p, order, other) and fits_with(state, q, other, order):
             make_move(state, wave.table, order, q, other)
-            chain[length], length, order = q, length + 1, other
+            order, in_chain = other, in_chain + 1
+        if in_chain == _BATCHES_IN_A_CHAIN:
+            return

@@ -1,8 +1,8 @@
-"""`vnd`, `gvns` and `rsvns` of Menéndez et al. (2017), and the 2-opt that they compare with."""
+"""`vnd`, `gvns` and `rsvns` of Menéndez et al. (2017), and a 2-opt as their baseline."""
 
-from copy import deepcopy
+import math
 from functools import partial
-from typing import Literal, NamedTuple
+from typing import Literal
 
 import numpy as np
 
@@ -10,12 +10,11 @@ from heuristics.local_search.durations import duration
 from heuristics.local_search.move_table import forget_all, make_move
 from heuristics.local_search.plans import numbers_of, plan_of
 from heuristics.local_search.random_numbers import Stream, new_stream
-from heuristics.local_search.state import IMPROVEMENT, NONE, assign, copy_into
+from heuristics.local_search.state import NONE, assign
 from heuristics.local_search.threads import team
-from heuristics.minmax.constructions import c1, c2
+from heuristics.minmax.constructions import c1
 from heuristics.minmax.descent import DOUBLE_SWAPS, SWAPS, Wave, descend, new_wave, shake
-from obp_core.jit.decorators import Flags, Floats, Ints, inner, kernel
-from obp_core.jit.intrinsics import halted
+from obp_core.jit.decorators import Flags, Floats, Ints, kernel
 from obp_core.model.checks import whole
 from obp_core.runs.problem import Plan
 from obp_core.runs.run import Run
@@ -24,17 +23,16 @@ from obp_core.runs.timed import MinMaxProblem
 _NEIGHBOURHOODS = {"ls1": SWAPS, "ls2": DOUBLE_SWAPS, "both": SWAPS | DOUBLE_SWAPS}
 
 
-class Incumbent(NamedTuple):
-    batch_of: Ints
-    durations: Floats
-    """Longest first, so that the second longest breaks a tie, and so on."""
-    trial: Floats
-
-
 def vnd(
     problem: MinMaxProblem, run: Run, *, searches: Literal["both", "ls1", "ls2"] = "both"
 ) -> None:
-    """From C2 or a warm start to a local optimum."""
+    """Improve C1's plan, or the warm start, by swaps (LS1) and double swaps (LS2).
+
+    Args:
+        problem: The wave.
+        run: Takes the plans, and says when to stop.
+        searches: Both local searches, or one of them alone.
+    """
     if (start := _start(problem, run)) is not None:
         wave = new_wave(problem, numbers_of(start))
         descend(wave, _NEIGHBOURHOODS[searches], run.halt)
@@ -42,9 +40,15 @@ def vnd(
 
 
 def two_opt(problem: MinMaxProblem, run: Run, *, restarts: int = 10) -> None:
-    """Swaps down to a local optimum: from C1, and then from random plans of the same shape."""
+    """Run LS1 from C1's plan, or the warm start, and from random plans. An iteration is a start.
+
+    Args:
+        problem: The wave.
+        run: Takes the plans, and says when to stop.
+        restarts: The number of random plans. Their batches have the sizes of the first plan's.
+    """
     whole("restarts", restarts, least=0)
-    if (start := run.best or c1(problem, run)) is None:
+    if (start := _start(problem, run)) is None:
         return
     batch_of = numbers_of(start)
     wave = new_wave(problem, batch_of)
@@ -60,75 +64,80 @@ def two_opt(problem: MinMaxProblem, run: Run, *, restarts: int = 10) -> None:
         batch_of = run.rng.permutation(batch_of)
 
 
-def gvns(problem: MinMaxProblem, run: Run, *, k_max: int = 5) -> None:
-    """General VNS. An iteration is k shakes and a descent."""
-    _vns(problem, run, whole("k_max", k_max), 1)
+def gvns(problem: MinMaxProblem, run: Run, *, k_max: int = 5, passes: int | None = None) -> None:
+    """General VNS (Algorithm 1): shake the best plan k times, and improve the result by `vnd`.
+
+    A better plan sets k back to 1, and any other raises it. An iteration is one such step.
+
+    Args:
+        problem: The wave.
+        run: Takes the plans, and says when to stop.
+        k_max: The largest k. A pass ends when it has failed.
+        passes: The number of passes. By default they go on until the run ends.
+    """
+    _vns(problem, run, k_max, passes, threads=1)
 
 
-def rsvns(problem: MinMaxProblem, run: Run, *, k_max: int = 5) -> None:
-    """Every thread shakes the same incumbent and descends; the best result replaces it."""
-    _vns(problem, run, whole("k_max", k_max), run.threads)
+def rsvns(problem: MinMaxProblem, run: Run, *, k_max: int = 5, passes: int | None = None) -> None:
+    """Replicated shaking VNS (Figure 7): `gvns`, with each step made once on every thread.
+
+    The threads wait for each other after every step, and the best of their plans counts. An
+    iteration is one thread's step.
+
+    Args:
+        problem: The wave.
+        run: Takes the plans, and says when to stop and how many threads to use.
+        k_max: The largest number of shakes in a step. A pass ends when it has failed.
+        passes: The number of passes; the paper makes 1. By default they go on until the run ends.
+    """
+    _vns(problem, run, k_max, passes, run.threads)
 
 
 def _start(problem: MinMaxProblem, run: Run) -> Plan | None:
-    if (start := run.best or c2(problem, run)) is not None:
+    if (start := run.best or c1(problem, run)) is not None:
         run.offer(start)
     return start
 
 
-def _vns(problem: MinMaxProblem, run: Run, k_max: int, threads: int) -> None:
+def _vns(problem: MinMaxProblem, run: Run, k_max: int, passes: int | None, threads: int) -> None:
+    whole("k_max", k_max)
+    passes_left = math.inf if passes is None else whole("passes", passes)
     if (start := _start(problem, run)) is None:
         return
-    waves = [new_wave(problem, numbers_of(start)) for _ in range(threads)]
-    streams = [new_stream(run.rng) for _ in waves]
-    best = Incumbent(numbers_of(start), np.full(problem.batches, np.inf), np.empty(problem.batches))
-    # One descent is too short to be worth handing to a thread, so they take several at a time.
-    burst, k = max(1_000_000 // problem.size**2, 1), 0
+    incumbent, least, k = numbers_of(start), _ranked(problem.durations(start)), 1
+    waves = [new_wave(problem, incumbent) for _ in range(threads)]
+    workers = [(wave, new_stream(run.rng), np.empty(problem.batches)) for wave in waves]
     with team(threads) as parallel:
-        while not run.done:
-            steps = int(min(burst, max(run.iterations_left // threads, 1)))
-            own = [deepcopy(best) for _ in waves]
-            work = partial(_shake_and_descend, k, k_max, steps, run.halt)
-            ks = parallel([partial(work, *each) for each in zip(waves, own, streams, strict=True)])
-            best, k = min(zip(own, ks, strict=True), key=lambda found: found[0].durations.tolist())
-            if best.durations[0] < run.objective:
-                run.offer(plan_of(best.batch_of))
-            run.count(steps * threads)
+        while passes_left and not run.done:
+            parallel([partial(_step, incumbent, k, run.halt, *worker) for worker in workers])
+            found = [_ranked(durations) for _, _, durations in workers]
+            if min(found) < least:
+                least, k = min(found), 1
+                incumbent = waves[found.index(least)].state.batch_of.copy()
+                run.offer(plan_of(incumbent))
+            elif k < k_max:
+                k += 1
+            else:
+                k, passes_left = 1, passes_left - 1
+            run.count(threads)
+
+
+def _ranked(durations: Floats) -> list[float]:
+    """The durations from the longest on, so that of two plans the better has the smaller list."""
+    return sorted(filter(None, durations.round(7).tolist()), reverse=True)
 
 
 @kernel
-def _shake_and_descend(
-    k: int, k_max: int, steps: int, halt: Flags, wave: Wave, best: Incumbent, stream: Stream
-) -> int:
-    """Make so many VNS steps from `best`, keep it up to date, and return the next k."""
+def _step(
+    incumbent: Ints, k: int, halt: Flags, wave: Wave, stream: Stream, durations: Floats
+) -> None:
+    """Return to the incumbent, shake it k times, descend, and write down the batches' durations."""
     state = wave.state
-    for _ in range(steps):
-        for order in range(len(best.batch_of)):
-            if state.batch_of[order] != best.batch_of[order]:
-                make_move(state, wave.table, order, best.batch_of[order], NONE)
-        for _ in range(k):
-            shake(wave, stream)
-        descend(wave, SWAPS | DOUBLE_SWAPS, halt)
-        k = 1 if _accept_if_better(wave, best) else k % k_max + 1
-        if halted(halt):
-            break
-    return k
-
-
-@inner
-def _accept_if_better(wave: Wave, best: Incumbent) -> bool:
-    trial = best.trial
-    for batch in range(len(trial)):
-        at, time = batch, duration(wave.state, wave.pace, batch)
-        while at and trial[at - 1] < time:
-            trial[at], at = trial[at - 1], at - 1
-        trial[at] = time
-    for at in range(len(trial)):
-        if trial[at] > best.durations[at] + IMPROVEMENT:
-            break
-        if trial[at] < best.durations[at] - IMPROVEMENT:
-            copy_into(best.batch_of, wave.state.batch_of)
-            for place in range(len(trial)):
-                best.durations[place] = trial[place]
-            return True
-    return False
+    for order in range(len(incumbent)):
+        if state.batch_of[order] != incumbent[order]:
+            make_move(state, wave.table, order, incumbent[order], NONE)
+    for _ in range(k):
+        shake(wave, stream)
+    descend(wave, SWAPS | DOUBLE_SWAPS, halt)
+    for batch in range(len(durations)):
+        durations[batch] = duration(state, wave.pace, batch)
