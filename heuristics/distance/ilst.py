@@ -4,8 +4,7 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from heuristics.distance.savings import savings_2
-from heuristics.distance.thresholding import Thresholding, new_ranking, search_with_thresholding
-from heuristics.local_search.move_table import forget_all, new_table
+from heuristics.distance.thresholding import Thresholding, new_workspace, search_with_thresholding
 from heuristics.local_search.plans import numbers_of, plan_of
 from heuristics.local_search.random_numbers import new_stream
 from heuristics.local_search.state import (
@@ -37,10 +36,30 @@ def ilst(
     theta: float = 5.0,
     alpha: float = 0.5,
     iter_alpha: float = 2.0,
+    aspiration: bool = True,
 ) -> None:
-    """Perturb, search by tabu thresholding, and adapt the price of overload.
+    """Improve the `savings-2` plan, or the warm start, by Öncan's ILST.
 
-    The parameters are the paper's. The last three are multiples of the number of orders.
+    An iteration perturbs the current plan, searches from there by tabu thresholding (LST), and
+    adapts the price of overloading a cart. The defaults of the numbers are the paper's.
+
+    Args:
+        problem: The orders, the cart and the routing policy.
+        run: Takes the plans, and says when to stop.
+        chi: The search ends after so many iterations without a better plan.
+        rho: By what share a plan may be worse than the best and still become the current one.
+        zeta: The first price of a unit of overload.
+        epsilon: The share by which that price rises if LST returns an overloaded plan. Otherwise
+            it falls by the same factor.
+        phi: The share of all shifts and swaps that LST samples for each move.
+        theta: The number of steps of LST, per order.
+        alpha: The number of best moves from which a random move is drawn, per order.
+        iter_alpha: The most random moves in a row, per order.
+        aspiration: Whether the random moves end as soon as one of them improves the plan.
+
+    Raises:
+        InputError: A parameter is out of range, or there are too many orders for a table of all
+            pairs.
     """
     if not 0 < positive("phi", phi) <= 1:
         raise InputError(f"phi is a share of the neighbourhood and must be at most 1, not {phi:g}")
@@ -48,23 +67,24 @@ def ilst(
     non_negative("rho", rho)
     non_negative("epsilon", epsilon)
     per_order = {"theta": theta, "alpha": alpha, "iter_alpha": iter_alpha}
-    moves, best_few, random_moves = (
+    scans, candidates, random_moves = (
         max(round(positive(name, value) * problem.size), 1) for name, value in per_order.items()
     )
-    settings = Thresholding(moves, best_few, random_moves, float(phi), positive("zeta", zeta))
+    settings = Thresholding(
+        scans, random_moves, bool(aspiration), float(phi), positive("zeta", zeta)
+    )
     start = run.best or savings_2(problem, run)
     run.offer(start)
     current = numbers_of(start)
     state, stream = new_state(problem.packed, current), new_stream(run.rng)
-    table, ranking = new_table(state), new_ranking(state, best_few)
+    workspace = new_workspace(state, candidates)
 
     while not run.done and run.idle_iterations < chi:
         assign(state, current)
         if run.iterations:
             _perturb(problem, state, run.rng)
-        forget_all(table)
-        found = state.batch_of.copy()
-        search_with_thresholding(state, table, ranking, settings, found, stream, run.halt)
+        found = np.empty_like(current)
+        search_with_thresholding(state, *workspace, settings, found, stream, run.halt)
         run.count()
         plan = plan_of(found)
         is_feasible = problem.is_feasible(plan)
@@ -75,12 +95,13 @@ def ilst(
 
 
 def _perturb(problem: Problem, state: State, rng: np.random.Generator) -> None:
+    """Apply one of the three perturbations, each as likely as the others."""
     kind, order = rng.integers(3), int(rng.integers(problem.size))
     used = np.flatnonzero(state.size)
     if kind == 0:
-        add_batch(state, problem.single_lengths, order)
+        _add_batch(state, problem.single_lengths, order)
     elif kind == 1 and len(used) > problem.fewest_batches():
-        remove_batch(state, problem.single_lengths, int(rng.choice(used)))
+        _remove_batch(state, problem.single_lengths, int(rng.choice(used)))
     elif kind == 2:
         assign(state, reassign(problem, state.batch_of, rng))
 
@@ -94,8 +115,8 @@ def _saving(state: State, lengths: Floats, i: int, j: int) -> float:
 
 
 @kernel
-def add_batch(state: State, lengths: Floats, first: int) -> None:
-    """The order opens a batch, which draws in the orders that save most with it."""
+def _add_batch(state: State, lengths: Floats, first: int) -> None:
+    """Open a batch with this order, and fill it with the orders that save most with that one."""
     batch, chosen = empty_batch(state), first
     while chosen != NONE:
         exchange(state, chosen, batch, NONE)
@@ -108,8 +129,8 @@ def add_batch(state: State, lengths: Floats, first: int) -> None:
 
 
 @kernel
-def remove_batch(state: State, lengths: Floats, batch: int) -> None:
-    """Each order joins the order that it saves most with. One that fits nowhere stays."""
+def _remove_batch(state: State, lengths: Floats, batch: int) -> None:
+    """Move each order of the batch to the order that it saves most with, if it fits anywhere."""
     for order in range(len(lengths)):
         if state.batch_of[order] != batch:
             continue
@@ -125,7 +146,16 @@ def remove_batch(state: State, lengths: Floats, batch: int) -> None:
 
 
 def reassign(problem: Problem, batch_of: Ints, rng: np.random.Generator) -> Ints:
-    """Every batch ejects some orders, and a matching of least overload deals the sets anew."""
+    """Eject a random set of orders from every batch, and match these sets with batches anew.
+
+    Args:
+        problem: The orders and the cart.
+        batch_of: Each order's batch in a plan that overloads no cart.
+        rng: The source of random numbers.
+
+    Returns:
+        Each order's new batch. No cart is overloaded.
+    """
     _, batch_of = np.unique(batch_of, return_inverse=True)
     sizes = np.bincount(batch_of)
     shuffled = np.lexsort([rng.random(problem.size), batch_of])

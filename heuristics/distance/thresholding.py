@@ -1,17 +1,22 @@
-"""LST, the inner search of ILST: descents alternate with walks among the best few moves."""
+"""LST, the inner search of Öncan's ILST: descents alternate with phases of random good moves.
+
+Carts may be overloaded. A plan's cost is its length plus ζ for each unit of overload.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from heuristics.local_search.move_table import MoveTable, added, make_move, replaced
+from heuristics.local_search.move_table import new_table
 from heuristics.local_search.random_numbers import Stream, below, uniform
 from heuristics.local_search.state import (
     IMPROVEMENT,
     NONE,
     State,
     copy_into,
-    length_without,
+    empty_batch,
+    exchange,
+    length_with,
     list_batches,
     overload_with,
 )
@@ -20,110 +25,203 @@ from obp_core.jit.intrinsics import halted
 
 
 class Thresholding(NamedTuple):
-    moves: int
-    """θ"""
-    best_few: int
-    """α"""
+    """The parameters of one call of LST."""
+
+    scans: int
+    """θ: how often the neighbourhood is scanned. A scan makes a move or ends a descent."""
     random_moves: int
-    """iter(α)"""
+    """iter(α): the most moves in one random phase."""
+    aspiration: bool
+    """Whether a random phase ends at the first move that lowers the cost."""
     phi: float
+    """The share of the neighbourhood that a scan samples."""
     zeta: float
 
 
+class Neighbourhood(NamedTuple):
+    """What each shift and swap would add to the cost of each of its two batches."""
+
+    replacing: Floats
+    """[i, j]: for order i's batch, if j takes the place of i. Infinite if j is in that batch."""
+    joining: Floats
+    """[b, j]: for batch b, if order j joins it. Infinite if j is in it."""
+    leaving: Floats
+    """[i]: for order i's batch, if i leaves it."""
+    cost: Floats
+    """Each batch's cost as it is."""
+    weights: Floats
+    """ζ, once for each limit of the cart."""
+    listed: Ints
+
+
 class Ranking(NamedTuple):
-    """The best moves of a scan, best first, and its work space."""
+    """Room for the α best moves of a scan, the best first."""
 
     changes: Floats
     moves: Ints
     """The order, its new batch, and the order that it displaces or −1."""
-    listed: Ints
-    weights: Floats
-    cost: Floats
-    """Per batch, its length plus its penalty."""
 
 
-def new_ranking(state: State, best_few: int) -> Ranking:
-    best_few = min(best_few, 2 * len(state.size) ** 2)
-    moves, weights = np.empty((best_few, 3), np.int64), np.empty_like(state.packed.room)
-    return Ranking(np.empty(best_few), moves, state.size.copy(), weights, state.length.copy())
+def new_workspace(state: State, alpha: int) -> tuple[Neighbourhood, Ranking]:
+    """Allocate the arrays that LST needs.
+
+    Args:
+        state: The plan to search.
+        alpha: The number of best moves from which a random move is drawn.
+
+    Returns:
+        The arrays, with nothing in them yet.
+
+    Raises:
+        InputError: There are too many orders for a table of all pairs.
+    """
+    pairs, alpha = new_table(state), min(alpha, 2 * len(state.size) ** 2)
+    neighbourhood = Neighbourhood(
+        replacing=pairs.replaced,
+        joining=pairs.added,
+        leaving=np.empty(len(state.batch_of)),
+        cost=np.empty_like(state.length),
+        weights=np.empty_like(state.packed.room),
+        listed=np.empty_like(state.size),
+    )
+    return neighbourhood, Ranking(np.empty(alpha), np.empty((alpha, 3), np.int64))
 
 
 @kernel
 def search_with_thresholding(
     state: State,
-    table: MoveTable,
+    neighbourhood: Neighbourhood,
     ranking: Ranking,
     settings: Thresholding,
     best: Ints,
     stream: Stream,
     halt: Flags,
 ) -> float:
-    """Leave the plan of least penalised length in `best`, and return that length."""
-    for limit in range(len(ranking.weights)):
-        ranking.weights[limit] = settings.zeta
-    least, random_left = np.inf, 0
-    for _ in range(settings.moves):
-        wanted = 1 + below(stream, len(ranking.changes)) if random_left else 1
-        found, total = _scan(state, table, ranking, settings.phi, wanted, stream)
-        if total < least - IMPROVEMENT:
-            least = total
-            copy_into(best, state.batch_of)
+    """Alternate between a descent and a phase of random moves, and keep the cheapest plan.
+
+    Args:
+        state: The plan to start from, which is changed in place.
+        neighbourhood: Work space from `new_workspace`.
+        ranking: The same.
+        settings: The parameters.
+        best: Receives each order's batch in the cheapest plan, which may overload a cart.
+        stream: The source of random numbers.
+        halt: Ends the search early when it is raised.
+
+    Returns:
+        The cost of that plan.
+    """
+    copy_into(best, state.batch_of)
+    cost = least = _price_all(state, neighbourhood, settings.zeta, halt)
+    random_left = 0
+    for _ in range(settings.scans):
         if halted(halt):
             break
-        if random_left == 0 and (found == 0 or ranking.changes[0] > -IMPROVEMENT):
+        # To draw one of the α best moves, draw its rank, and keep no more moves than that.
+        wanted = 1 + below(stream, len(ranking.changes)) if random_left else 1
+        found = _scan(state, neighbourhood, ranking, settings.phi, wanted, stream)
+        improves = found > 0 and ranking.changes[found - 1] < -IMPROVEMENT
+        if not (improves or random_left):
             random_left = settings.random_moves
         elif found:
-            order, batch, other = ranking.moves[found - 1]
-            make_move(state, table, order, batch, other)
-            random_left = max(random_left - 1, 0)
+            cost += _make(state, neighbourhood, ranking.moves[found - 1])
+            random_left = 0 if improves and settings.aspiration else max(random_left - 1, 0)
+        if cost < least - IMPROVEMENT:
+            least = cost
+            copy_into(best, state.batch_of)
     return least
+
+
+@inline
+def _cost_with(state: State, weights: Floats, batch: int, leaving: int, joining: int) -> float:
+    penalty = overload_with(state, weights, batch, leaving, joining)
+    return length_with(state, batch, leaving, joining) + penalty
+
+
+@inner
+def _price(state: State, neighbourhood: Neighbourhood, batch: int) -> float:
+    """Work out what every move would do to this batch, and return the batch's cost."""
+    replacing, joining, leaving, costs, weights = neighbourhood[:5]
+    costs[batch] = cost = _cost_with(state, weights, batch, NONE, NONE)
+    i = NONE
+    for _ in range(state.size[batch] + 1):
+        row = joining[batch] if i == NONE else replacing[i]
+        for j in range(len(row)):
+            is_member = state.batch_of[j] == batch
+            row[j] = np.inf if is_member else _cost_with(state, weights, batch, i, j) - cost
+        if i != NONE:
+            leaving[i] = _cost_with(state, weights, batch, i, NONE) - cost
+        i = state.first[batch] if i == NONE else state.following[i]
+    return cost
+
+
+@inner
+def _price_all(state: State, neighbourhood: Neighbourhood, zeta: float, halt: Flags) -> float:
+    """Price the batches in use and an empty one, and return the plan's cost."""
+    for limit in range(len(neighbourhood.weights)):
+        neighbourhood.weights[limit] = zeta
+    cost = 0.0
+    for batch in neighbourhood.listed[: list_batches(state, neighbourhood.listed)]:
+        if not halted(halt):
+            cost += _price(state, neighbourhood, batch)
+    return cost
+
+
+@inner
+def _make(state: State, neighbourhood: Neighbourhood, move: Ints) -> float:
+    """Make the move, price its two batches anew, and return the change in cost."""
+    order, target, other = move
+    source, opens_batch = state.batch_of[order], state.size[target] == 0
+    before = neighbourhood.cost[source] + neighbourhood.cost[target]
+    exchange(state, order, target, other)
+    if opens_batch:
+        _price(state, neighbourhood, empty_batch(state))
+    after = _price(state, neighbourhood, source) + _price(state, neighbourhood, target)
+    return float(after - before)
 
 
 @inner
 def _scan(
-    state: State, table: MoveTable, ranking: Ranking, phi: float, wanted: int, stream: Stream
-) -> tuple[int, float]:
-    """Rank the `wanted` best of a sample of the shifts and swaps.
+    state: State,
+    neighbourhood: Neighbourhood,
+    ranking: Ranking,
+    phi: float,
+    wanted: int,
+    stream: Stream,
+) -> int:
+    """Rank the `wanted` best of a sample of the shifts and swaps, and return how many there are.
 
-    Returns how many there are, and the plan's own penalised length.
+    Only a move that would enter the ranking is put to the draw, which gives the same result as
+    drawing for all. Moves that only rename batches are left out.
     """
-    batches = ranking.listed[: list_batches(state, ranking.listed)]
-    weights, cost, total = ranking.weights, ranking.cost, 0.0
-    for batch in batches:
-        cost[batch] = state.length[batch] + overload_with(state, weights, batch, NONE, NONE)
-        total += cost[batch]
-    found, worst = 0, np.inf
-    for i in range(len(state.batch_of)):
-        p = state.batch_of[i]
-        relief = length_without(state, i) + overload_with(state, weights, p, i, NONE) - cost[p]
-        for q in batches:
-            change = relief + overload_with(state, weights, q, NONE, i) - cost[q]
-            if q != p and state.size[q] + state.size[p] > 1 and change + state.length[q] < worst:
-                change += added(state, table, q, i)
-                if change < worst and uniform(stream) < phi:
-                    found, worst = _rank(ranking, found, wanted, change, (i, q, NONE))
+    replacing, joining, leaving = neighbourhood[:3]
+    size, batch_of, found, worst = state.size, state.batch_of, 0, np.inf
+    for q in neighbourhood.listed[: list_batches(state, neighbourhood.listed)]:
+        for i in range(len(batch_of)):
+            change = leaving[i] + joining[q, i]
+            if change < worst and size[q] + size[batch_of[i]] > 1 and uniform(stream) < phi:
+                found, worst = _rank(ranking, found, wanted, change, (i, q, NONE))
+    for i, p in enumerate(batch_of):
         for j in range(i):
-            q = state.batch_of[j]
-            if q != p and state.size[q] + state.size[p] > 2:
-                change = replaced(state, table, i, j) + overload_with(state, weights, p, i, j)
-                change += replaced(state, table, j, i) + overload_with(state, weights, q, j, i)
-                change -= cost[p] + cost[q]
-                if change < worst and uniform(stream) < phi:
-                    found, worst = _rank(ranking, found, wanted, change, (i, q, j))
-    return found, total
+            change = replacing[i, j] + replacing[j, i]
+            if change < worst and size[p] + size[batch_of[j]] > 2 and uniform(stream) < phi:
+                found, worst = _rank(ranking, found, wanted, change, (i, batch_of[j], j))
+    return found
 
 
 @inline
 def _rank(
     ranking: Ranking, found: int, wanted: int, change: float, move: tuple[int, int, int]
 ) -> tuple[int, float]:
-    """Insert the move. Returns the new count, and the change that a further move must beat."""
+    """Insert the move. Return the new count, and the change that a further move must beat."""
+    changes, moves = ranking
     at = min(found, wanted - 1)
-    while at > 0 and ranking.changes[at - 1] > change:
-        ranking.changes[at] = ranking.changes[at - 1]
-        copy_into(ranking.moves[at], ranking.moves[at - 1])
+    while at > 0 and changes[at - 1] > change:
+        changes[at] = changes[at - 1]
+        for part in range(3):
+            moves[at, part] = moves[at - 1, part]
         at -= 1
-    ranking.changes[at] = change
-    ranking.moves[at, 0], ranking.moves[at, 1], ranking.moves[at, 2] = move
+    changes[at] = change
+    moves[at, 0], moves[at, 1], moves[at, 2] = move
     found = min(found + 1, wanted)
-    return found, ranking.changes[wanted - 1] if found == wanted else np.inf
+    return found, changes[wanted - 1] if found == wanted else np.inf
