@@ -1,4 +1,6 @@
-"""ILS-2, the iterated local search of Henn and Wäscher (2012), as Öncan (2015) describes it."""
+"""ILS-2, the iterated local search of Henn and Wäscher (2012), which is Öncan's baseline."""
+
+from typing import Literal
 
 import numpy as np
 
@@ -15,6 +17,7 @@ from heuristics.local_search.state import (
     fits_with,
     length_with,
     length_without,
+    list_batches,
     member,
     new_state,
 )
@@ -33,14 +36,30 @@ def ils(
     patience: int = 750,
     rearrangement: float = 0.3,
     threshold: float = 0.05,
+    overflow: Literal["new-batch", "undo"] = "new-batch",
 ) -> None:
-    """Iterated local search from savings. It ends after `patience` iterations without a gain."""
+    """Improve the `savings-2` plan, or the warm start, by iterated local search.
+
+    An iteration lets random batches trade orders, and then swaps and shifts orders for as long as
+    that shortens the plan.
+
+    Args:
+        problem: The orders, the cart and the routing policy.
+        run: Takes the plans, and says when to stop.
+        patience: The search ends after so many iterations without a better plan.
+        rearrangement: The number of trades in a perturbation, as a share of the batches.
+        threshold: By what share a plan may be worse than the best and still be searched from.
+        overflow: What follows a trade that overloads a cart. Either the orders that do not fit
+            open a new batch, or the trade is undone, as in Öncan's account of the method.
+    """
     whole("patience", patience)
     non_negative("rearrangement", rearrangement)
     non_negative("threshold", threshold)
     start = run.best or savings_2(problem, run)
     run.offer(start)
-    search = IteratedSearch(problem.packed, numbers_of(start), run, rearrangement, threshold)
+    search = IteratedSearch(
+        problem.packed, numbers_of(start), run, rearrangement, threshold, overflow == "new-batch"
+    )
     run.offer(plan_of(search.best))
     while not run.done and run.idle_iterations < patience:
         run.count()
@@ -49,26 +68,45 @@ def ils(
 
 
 class IteratedSearch:
+    """The state of the search, which the offline and the online method share.
+
+    Attributes:
+        best: Each order's batch in the shortest plan so far.
+        incumbent: The same for the plan that the next iteration starts from.
+    """
+
     def __init__(
-        self, packed: Packed, start: Ints, run: Run, rearrangement: float, threshold: float
+        self,
+        packed: Packed,
+        start: Ints,
+        run: Run,
+        rearrangement: float,
+        threshold: float,
+        opens_batches: bool = True,
     ) -> None:
         self.state, self.halt, self.stream = new_state(packed, start), run.halt, new_stream(run.rng)
         self.rearrangement, self.threshold = rearrangement, threshold
+        self.opens_batches = opens_batches
         self.changed = np.ones(len(self.state.size), np.bool_)
-        descend(self.state, self.changed, self.halt)
+        _descend(self.state, self.changed, self.halt)
         self.best = self.incumbent = self.state.batch_of.copy()
         self.best_length, self.waited = self.state.length.sum(), 0
 
     def iterate(self, wait: int) -> bool:
-        """Perturb, descend, and say whether the result is the best plan so far.
+        """Perturb the incumbent and improve the result.
 
-        After `wait` iterations with one incumbent, a slightly worse plan may replace it.
+        Args:
+            wait: After so many iterations with one incumbent, a worse plan may replace it.
+
+        Returns:
+            Whether the result is the best plan so far.
         """
         state = self.state
         assign(state, self.incumbent)
-        exchanges = int(self.rearrangement * np.count_nonzero(state.size)) + 1
-        _perturb(state, exchanges, self.changed, np.empty_like(state.batch_of), self.stream)
-        descend(state, self.changed, self.halt)
+        trades = int(self.rearrangement * np.count_nonzero(state.size)) + 1
+        lists = np.empty_like(state.size), np.empty_like(state.batch_of)
+        _perturb(state, trades, self.opens_batches, self.changed, *lists, self.stream)
+        _descend(state, self.changed, self.halt)
         length, self.waited = state.length.sum(), self.waited + 1
         is_best = bool(length < self.best_length - IMPROVEMENT)
         if is_best or (self.waited >= wait and length < (1 + self.threshold) * self.best_length):
@@ -79,35 +117,53 @@ class IteratedSearch:
 
 
 @kernel
-def _perturb(state: State, exchanges: int, changed: Flags, taken: Ints, stream: Stream) -> None:
-    """Two random batches trade up to half their orders. What does not fit opens a batch."""
-    for _ in range(exchanges):
-        p = state.batch_of[below(stream, len(state.batch_of))]
-        q = state.batch_of[below(stream, len(state.batch_of))]
-        if p == q:
-            continue
+def _perturb(
+    state: State,
+    trades: int,
+    opens_batches: bool,
+    changed: Flags,
+    listed: Ints,
+    taken: Ints,
+    stream: Stream,
+) -> None:
+    """So many times, two different random batches trade up to half of their orders."""
+    for _ in range(trades):
+        used = list_batches(state, listed) - 1
+        if used < 2:
+            return
+        first = below(stream, used)
+        p, q = listed[first], listed[(first + 1 + below(stream, used - 1)) % used]
         count = 1 + below(stream, max(min(state.size[p], state.size[q]) // 2, 1))
         for at in range(2 * count):
             source = p if at < count else q
             taken[at] = member(state, source, below(stream, state.size[source]))
             exchange(state, taken[at], NONE, NONE)
-        overflow = NONE
-        for at in range(2 * count):
-            target = q if at < count else p
-            if not fits_with(state, target, NONE, taken[at]):
-                if overflow == NONE or not fits_with(state, overflow, NONE, taken[at]):
-                    overflow = empty_batch(state)
-                target = overflow
-            exchange(state, taken[at], target, NONE)
-            changed[target] = True
+        if _hand_over(state, taken[: 2 * count], p, q, changed) and not opens_batches:
+            for at in range(2 * count):
+                exchange(state, taken[at], p if at < count else q, NONE)
         changed[p] = changed[q] = True
 
 
-@kernel
-def descend(state: State, changed: Flags, halt: Flags) -> None:
-    """Swaps and shifts, the first that improves, until none does.
+@inner
+def _hand_over(state: State, orders: Ints, p: int, q: int, changed: Flags) -> bool:
+    """Give q the first half of the orders and p the second. Say whether any needed a new batch."""
+    overflow = NONE
+    for at, order in enumerate(orders):
+        target = q if 2 * at < len(orders) else p
+        if not fits_with(state, target, NONE, order):
+            if overflow == NONE or not fits_with(state, overflow, NONE, order):
+                overflow = empty_batch(state)
+            target = overflow
+        exchange(state, order, target, NONE)
+        changed[target] = True
+    return overflow != NONE
 
-    Only pairs with a batch marked `changed` can have one. The marks are cleared.
+
+@kernel
+def _descend(state: State, changed: Flags, halt: Flags) -> None:
+    """Make the first improving swap or shift that is found, until there is none.
+
+    Such a move must involve a batch that is marked as `changed`. The marks are cleared.
     """
     batch = clean = 0
     while clean < len(changed) and not halted(halt):
@@ -131,7 +187,8 @@ def _improve(state: State, p: int) -> int:
             if fits_with(state, p, i, j) and fits_with(state, q, j, i):
                 slack = state.length[p] + state.length[q] - IMPROVEMENT
                 slack -= length_with(state, p, i, j)
-                if length_without(state, j) < slack and length_with(state, q, j, i) < slack:
+                at_least = length_without(state, j) if state.packed.router.is_monotone else 0.0
+                if at_least < slack and length_with(state, q, j, i) < slack:
                     exchange(state, i, q, j)
                     return int(q)
             i = state.following[i]

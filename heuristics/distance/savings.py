@@ -1,4 +1,7 @@
-"""Clarke and Wright's savings methods and their variants."""
+"""Clarke and Wright's savings methods and their variants.
+
+The saving of two batches is the length of their two tours less that of one tour for both.
+"""
 
 from typing import NamedTuple
 
@@ -19,7 +22,10 @@ _NO_SAVING = 1e-9
 
 
 class Formula(NamedTuple):
-    """The saving of batches i and j: e_i + e_j − α e_ij + β |e_i − e_j|, perhaps relative."""
+    """The saving of tours e_i and e_j with a joint tour e_ij: e_i + e_j − α e_ij + β |e_i − e_j|.
+
+    A relative saving is divided by e_i + e_j.
+    """
 
     alpha: float = 1.0
     beta: float = 0.0
@@ -27,18 +33,26 @@ class Formula(NamedTuple):
 
 
 class Merging(NamedTuple):
-    """Batches that only ever grow. Each bears the number of one of its orders."""
+    """The batches of a savings method. Each has the number of one of its orders."""
 
     batch_of: Ints
     picks: Words
     loads: Floats
     lengths: Floats
     saving: Floats
-    """Per pair of batches; 0 where they cannot merge."""
+    """The saving of each pair of batches, or −∞ if they cannot merge."""
 
 
 def savings(problem: Problem, run: Run) -> Plan:
-    """Clarke and Wright I: the savings of pairs of orders, computed once."""
+    """Clarke and Wright I: join pairs of orders by falling saving, computed once at the start.
+
+    Args:
+        problem: The orders, the cart and the routing policy.
+        run: Says when to stop.
+
+    Returns:
+        The plan.
+    """
 
     def construct(packed: Packed, _: Ints) -> Ints:
         merging = _singles(packed, Formula(), run)
@@ -51,12 +65,28 @@ def savings(problem: Problem, run: Run) -> Plan:
 
 
 def savings_2(problem: Problem, run: Run) -> Plan:
-    """Clarke and Wright II: the savings of pairs of batches, recomputed after each merge."""
+    """Clarke and Wright II: merge the two batches that save most, until no merge saves anything.
+
+    Args:
+        problem: The orders, the cart and the routing policy.
+        run: Says when to stop.
+
+    Returns:
+        The plan.
+    """
     return _recomputed(problem, run, Formula())
 
 
 def savings_bk(problem: Problem, run: Run) -> Plan:
-    """Bozer and Kile: each saving relative to the two tours that it replaces."""
+    """Bozer and Kile: `savings_2`, with each saving divided by the two tours that it replaces.
+
+    Args:
+        problem: The orders, the cart and the routing policy.
+        run: Says when to stop.
+
+    Returns:
+        The plan.
+    """
     return _recomputed(problem, run, Formula(relative=True))
 
 
@@ -68,7 +98,15 @@ def savings_paessens(
     beta_max: float = 2.0,
     step: float = 0.1,
 ) -> None:
-    """Paessens: the best plan over a grid of α from `step` and β from 0."""
+    """Paessens: run `savings_2` with a grid of formulas. An iteration is one formula.
+
+    Args:
+        problem: The orders, the cart and the routing policy.
+        run: Takes the plans, and says when to stop.
+        alpha_max: The largest weight on the joint tour. The smallest is `step`.
+        beta_max: The largest weight on the difference between the two tours. The smallest is 0.
+        step: The spacing of the grid.
+    """
     positive("step", step)
     alphas = step * np.arange(1, max(int(positive("alpha_max", alpha_max) / step + 1e-9), 1) + 1)
     betas = step * np.arange(int(non_negative("beta_max", beta_max) / step + 1e-9) + 1)
@@ -82,7 +120,17 @@ def savings_paessens(
 
 
 def savings_equal(problem: Problem, run: Run) -> Plan:
-    """Elsayed and Unal's EQUAL: the best pair seeds a batch, which grows by largest saving."""
+    """Elsayed and Unal's EQUAL: the best pair opens a batch, which is filled by largest saving.
+
+    A cart is filled to its limit, even with orders that save nothing.
+
+    Args:
+        problem: The orders, the cart and the routing policy.
+        run: Says when to stop.
+
+    Returns:
+        The plan.
+    """
 
     def construct(packed: Packed, _: Ints) -> Ints:
         merging = _singles(packed, Formula(), run)
@@ -105,7 +153,7 @@ def _singles(packed: Packed, formula: Formula, run: Run) -> Merging:
     size = len(packed.picks) - 1
     orders = np.arange(size)
     lengths = packed.lengths(orders, orders + 1)
-    saving = np.zeros((size, size))
+    saving = np.full((size, size), -np.inf)
     merging = Merging(orders, packed.picks.copy(), packed.loads.copy(), lengths, saving)
     _price_pairs(packed, merging, formula, run.halt)
     return merging
@@ -113,7 +161,7 @@ def _singles(packed: Packed, formula: Formula, run: Run) -> Merging:
 
 @inline
 def _price(packed: Packed, merging: Merging, formula: Formula, i: int, j: int) -> float:
-    saving = 0.0
+    saving = -np.inf
     if i != j and fit_together(packed.room, merging.loads[i], merging.loads[j]):
         apart = merging.lengths[i] + merging.lengths[j]
         together = tour_length(packed.router, merging.picks[i], merging.picks[j])
@@ -157,11 +205,14 @@ def _largest(values: Floats) -> int:
 
 
 @inner
-def _best_pair(merging: Merging, ceiling: Floats) -> tuple[int, int]:
-    """The pair that saves most, or (−1, −1). `ceiling` bounds each row and is lowered lazily."""
+def _best_pair(merging: Merging, ceiling: Floats, least: float) -> tuple[int, int]:
+    """The pair that saves most, or (−1, −1) if none saves more than `least`.
+
+    `ceiling` has an upper bound for each row of savings, which is lowered when it is looked at.
+    """
     while True:
         i = _largest(ceiling)
-        if ceiling[i] <= _NO_SAVING:
+        if ceiling[i] <= least:
             return -1, -1
         j = _largest(merging.saving[i])
         if merging.saving[i, j] >= ceiling[i]:
@@ -171,10 +222,10 @@ def _best_pair(merging: Merging, ceiling: Floats) -> tuple[int, int]:
 
 @inner
 def _retire(merging: Merging, batch: int) -> None:
-    """No further merge involves this batch."""
+    """Rule out all further merges with this batch."""
     merging.loads[batch, 0] = np.inf
     for other in range(len(merging.batch_of)):
-        merging.saving[batch, other] = merging.saving[other, batch] = 0.0
+        merging.saving[batch, other] = merging.saving[other, batch] = -np.inf
 
 
 @inner
@@ -195,18 +246,18 @@ def _merge(
 def _merge_greedily(
     packed: Packed, merging: Merging, formula: Formula, ceiling: Floats, halt: Flags
 ) -> None:
-    i, j = _best_pair(merging, ceiling)
+    i, j = _best_pair(merging, ceiling, _NO_SAVING)
     while i >= 0 and not halted(halt):
         _merge(packed, merging, formula, ceiling, i, j)
-        i, j = _best_pair(merging, ceiling)
+        i, j = _best_pair(merging, ceiling, _NO_SAVING)
 
 
 @kernel
 def _fill_carts(packed: Packed, merging: Merging, ceiling: Floats, halt: Flags) -> None:
-    seed, order = _best_pair(merging, ceiling)
+    seed, order = _best_pair(merging, ceiling, -np.inf)
     while seed >= 0 and not halted(halt):
-        while merging.saving[seed, order] > _NO_SAVING:
+        while merging.saving[seed, order] > -np.inf:
             _merge(packed, merging, Formula(1.0, 0.0, False), ceiling, seed, order)
             order = _largest(merging.saving[seed])
         _retire(merging, seed)
-        seed, order = _best_pair(merging, ceiling)
+        seed, order = _best_pair(merging, ceiling, -np.inf)

@@ -10,7 +10,7 @@ from heuristics.local_search.random_numbers import Stream, new_stream, uniform
 from obp_core.jit.decorators import Flags, Floats, Ints, Words, inner, kernel
 from obp_core.jit.intrinsics import halted
 from obp_core.routing.lengths import tour_length
-from obp_core.routing.picks import aisle_count, farthest_aisle, join
+from obp_core.routing.picks import aisle_count, farthest_aisle, join, place_count
 from obp_core.runs.packed import Packed
 from obp_core.runs.problem import Plan, Problem
 from obp_core.runs.run import Run
@@ -20,6 +20,7 @@ SeedRule = Literal[
     "most-aisles",
     "fewest-aisles",
     "farthest-aisle",
+    "most-locations",
     "longest-tour",
     "shortest-tour",
     "largest-load",
@@ -31,10 +32,12 @@ RANDOM, FEWEST_ADDED_AISLES, CENTRE_OF_GRAVITY, LARGEST_SAVING, _ = range(5)
 
 
 class Orders(NamedTuple):
+    """What the addition rules need to know of each order."""
+
     packed: Packed
     lengths: Floats
     x_sum: Floats
-    """Over each order's lines, for the centre of gravity."""
+    """The sum of the x of each order's lines. Its centre of gravity is that over `lines`."""
     lines: Floats
 
 
@@ -46,7 +49,20 @@ def seed(
     addition_rule: AdditionRule = "largest-saving",
     mode: Literal["single", "cumulative"] = "cumulative",
 ) -> Plan:
-    """Build one batch after another. The default rules are Albareda-Sambola et al.'s best."""
+    """Build one batch after another: choose a first order, the seed, and add orders that suit it.
+
+    The default rules are those that did best for Albareda-Sambola et al. (2009).
+
+    Args:
+        problem: The orders, the cart and the routing policy.
+        run: Says when to stop, and gives the random numbers.
+        seed_rule: Which of the remaining orders opens the next batch.
+        addition_rule: Which of the orders that fit joins next.
+        mode: Whether that rule compares an order with the seed alone or with the batch so far.
+
+    Returns:
+        The plan.
+    """
     x_of, everyone = problem.instance.warehouse.x_of, problem.instance.orders
     x_sum = np.array([sum(x_of[line.aisle] for line in order.lines) for order in everyone])
     lines = np.array([len(order.lines) for order in everyone], float)
@@ -71,22 +87,28 @@ def _priority(problem: Problem, run: Run, rule: SeedRule) -> Floats:
         return np.asarray((problem.loads / problem.room).max(axis=1))
     if rule in ("longest-tour", "shortest-tour"):
         return problem.single_lengths * (1 if rule == "longest-tour" else -1)
-    aisles, reach = np.empty(problem.size), np.empty(problem.size)
-    _measure(problem.packed, aisles, reach)
-    return {"most-aisles": aisles, "fewest-aisles": -aisles, "farthest-aisle": reach}[rule]
+    aisles, reach, places = (np.empty(problem.size) for _ in range(3))
+    _measure(problem.packed, aisles, reach, places)
+    return {
+        "most-aisles": aisles,
+        "fewest-aisles": -aisles,
+        "farthest-aisle": reach,
+        "most-locations": places,
+    }[rule]
 
 
 @kernel
-def _measure(packed: Packed, aisles: Floats, reach: Floats) -> None:
+def _measure(packed: Packed, aisles: Floats, reach: Floats, places: Floats) -> None:
     for order in range(len(aisles)):
         picks = packed.picks[order]
         aisles[order] = aisle_count(packed.router, picks, picks)
         reach[order] = farthest_aisle(packed.router, picks, picks)
+        places[order] = place_count(packed.router, picks, picks)
 
 
 @inner
 def _order_distance(orders: Orders, rule: int, picks: Words, centre: float, order: int) -> float:
-    """How badly the order suits a seed with these picks, up to a constant."""
+    """The addition rule's score for the order, given the seed's picks. The lowest score wins."""
     packed = orders.packed
     if rule == FEWEST_ADDED_AISLES:
         return float(aisle_count(packed.router, picks, packed.picks[order]))

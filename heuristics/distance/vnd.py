@@ -40,13 +40,24 @@ class Targets(NamedTuple):
 
 
 def vnd(problem: Problem, run: Run) -> None:
-    """From one batch per order, or a warm start, to a local optimum of all six moves."""
+    """Improve one batch per order, or the warm start, to a local optimum of the moves M1 to M6.
+
+    The paper's Steps 1 and 2 shift single orders and merge batches. Step 3 is the descent over
+    its three neighbourhoods. An iteration is a move.
+
+    Args:
+        problem: The orders, the cart and the routing policy.
+        run: Takes the plans, and says when to stop.
+
+    Raises:
+        InputError: There are too many orders for a table of all pairs.
+    """
     start = run.best
     state = new_state(problem.packed, numbers_of(start) if start else np.arange(problem.size))
     table, targets = new_table(state), new_targets(state)
 
     def improves(neighbourhood: int) -> bool:
-        if run.done or not improve(state, table, targets, neighbourhood, run.halt):
+        if run.done or not make_best_move(state, table, targets, neighbourhood, run.halt):
             return False
         run.count()
         run.offer(plan_of(state.batch_of))
@@ -62,19 +73,31 @@ def vnd(problem: Problem, run: Run) -> None:
 
 
 def new_targets(state: State) -> Targets:
+    """Allocate the work space of `make_best_move` for this plan."""
     shape = (len(state.batch_of), 2)
     return Targets(np.empty(shape, np.int64), np.empty(shape), np.empty_like(state.size))
 
 
 @kernel
-def improve(
+def make_best_move(
     state: State, table: MoveTable, targets: Targets, neighbourhood: int, halt: Flags
 ) -> float:
-    """Make the neighbourhood's best move and return its change in length, or 0."""
+    """Make the move of a neighbourhood that shortens the plan most.
+
+    Args:
+        state: The plan, which is changed in place.
+        table: The cached tour lengths of the plan's moves.
+        targets: Work space from `new_targets`.
+        neighbourhood: 1 for M1, 2 for M1 to M3, 3 for M1 to M6, or `MERGE`.
+        halt: Ends the scan early when it is raised.
+
+    Returns:
+        The change in length, which is 0 if no move improves the plan.
+    """
     batches = targets.listed[: list_batches(state, targets.listed)]
     if neighbourhood == MERGE:
         return _merge_best_pair(state, table, batches)
-    best = _shifts(state, table, targets, batches)
+    best = _shifts(state, table, targets, batches, halt)
     if neighbourhood >= 2:
         best = _pairs_from_one_batch(state, table, targets, batches, best)
     if neighbourhood >= 3:
@@ -95,14 +118,23 @@ def _relief(state: State, order: int) -> float:
     return float(length_without(state, order) - state.length[state.batch_of[order]])
 
 
+@inline
+def _may_beat(state: State, best: Move, change_without_second: float) -> bool:
+    """Whether a move of two orders can beat `best`, given its change before the second one joins.
+
+    Unless the policy is monotone, that order may shorten the tour that it joins.
+    """
+    return bool(change_without_second < best[0] or not state.packed.router.is_monotone)
+
+
 @inner
-def _shifts(state: State, table: MoveTable, targets: Targets, batches: Ints) -> Move:
+def _shifts(state: State, table: MoveTable, targets: Targets, batches: Ints, halt: Flags) -> Move:
     """M1: one order to another batch. It also fills in `targets` for the other moves."""
     best = (-IMPROVEMENT, NONE, NONE, NONE, NONE)
     for order in range(len(state.batch_of)):
         to, cost = targets.batches[order], targets.costs[order]
         to[0], to[1], cost[0], cost[1] = NONE, NONE, np.inf, np.inf
-        for batch in batches:
+        for batch in batches[: 0 if halted(halt) else len(batches)]:
             if batch != state.batch_of[order] and fits_with(state, batch, NONE, order):
                 growth = added(state, table, batch, order) - state.length[batch]
                 if growth < cost[0]:
@@ -125,7 +157,7 @@ def _both_into(
         if load > packed.room[limit]:
             return best
     at_least = max(added(state, table, batch, i), added(state, table, batch, j))
-    if relief + at_least - state.length[batch] >= best[0]:
+    if not _may_beat(state, best, relief + at_least - state.length[batch]):
         return best
     join(state.scratch, packed.picks[i], packed.picks[j])
     growth = tour_length(packed.router, state.picks[batch], state.scratch) - state.length[batch]
@@ -147,7 +179,7 @@ def _pairs_from_one_batch(
                     change = relief + targets.costs[i, rank_i] + targets.costs[j, rank_j]
                     if to_i != to_j and change < best[0]:
                         best = (change, i, to_i, j, to_j)
-            if relief + max(targets.costs[i, 0], targets.costs[j, 0]) < best[0]:
+            if _may_beat(state, best, relief + max(targets.costs[i, 0], targets.costs[j, 0])):
                 for batch in batches:
                     if batch != source and fits_with(state, batch, NONE, i):
                         best = _both_into(state, table, batch, i, j, relief, best)
@@ -188,10 +220,10 @@ def _pairs_into_one_batch(
         for i in range(len(state.batch_of)):
             if state.batch_of[i] == batch or not fits_with(state, batch, NONE, i) or halted(halt):
                 continue
-            floor = _relief(state, i) + added(state, table, batch, i) - state.length[batch]
+            with_i = _relief(state, i) + added(state, table, batch, i) - state.length[batch]
             for j in range(i):
                 is_apart = state.batch_of[j] != batch and state.batch_of[j] != state.batch_of[i]
-                if is_apart and floor + _relief(state, j) < best[0]:
+                if is_apart and _may_beat(state, best, with_i + _relief(state, j)):
                     relief = _relief(state, i) + _relief(state, j)
                     best = _both_into(state, table, batch, i, j, relief, best)
     return best
@@ -199,6 +231,7 @@ def _pairs_into_one_batch(
 
 @inner
 def _merge_best_pair(state: State, table: MoveTable, batches: Ints) -> float:
+    """Step 2: merge the two batches that save most. Return the change in length, or 0."""
     packed, best, host, guest = state.packed, -IMPROVEMENT, NONE, NONE
     for p in batches:
         for q in batches:

@@ -7,5 +7,13 @@ from obp_core.runs.run import Run
 
 
 def fcfs(problem: Backlog, run: Run) -> Plan:
-    """The oldest orders leave, up to the first that does not fit."""
+    """Fill carts with the waiting orders in the sequence of their arrival.
+
+    Args:
+        problem: The waiting orders.
+        run: Not used.
+
+    Returns:
+        The plan. Its first batch has the oldest orders, up to the first that does not fit.
+    """
     return next_fit(problem, range(problem.size))

@@ -22,14 +22,27 @@ from obp_core.runs.problem import Plan
 from obp_core.runs.run import Run
 
 SWAP_TWO, INSERT, SWAP_ONE = range(3)
-"""The paper's N3, N1 and N2, in the sequence that it settles on."""
+"""The paper's neighbourhoods N3, N1 and N2, in the sequence in which it searches them."""
 
-# The turnover decides, and the work breaks ties.
+# A minute of the longest turnover weighs as much as so many of work, which then only breaks ties.
 _URGENCY = 1e3
 
 
 def grasp_vnd(problem: Backlog, run: Run, *, alpha: float | None = None) -> Plan:
-    """GRASP (Algorithm 2). An iteration constructs and descends; by default each draws its α."""
+    """Batch the waiting orders by GRASP (Algorithm 2). An iteration builds and improves a plan.
+
+    Args:
+        problem: The waiting orders.
+        run: Says when to stop.
+        alpha: How random the construction is, from 0 (heaviest order first) to 1 (any order).
+            By default each iteration draws its own.
+
+    Returns:
+        The best plan, with its batches in the sequence of their oldest orders.
+
+    Raises:
+        InputError: `alpha` is not between 0 and 1.
+    """
     if alpha is not None and not 0 <= alpha <= 1:
         raise InputError(f"alpha must lie between 0 and 1, but is {alpha:g}")
     best, least = np.arange(problem.size), np.inf
@@ -51,9 +64,14 @@ def grasp_vnd(problem: Backlog, run: Run, *, alpha: float | None = None) -> Plan
 
 @kernel
 def construct(state: State, weights: Floats, listed: Ints, alpha: float, stream: Stream) -> None:
-    """Algorithm 3: one of the heaviest orders after another goes to the first batch with room.
+    """Build a plan (Algorithm 3): draw one of the heaviest orders, and put it where it first fits.
 
-    `listed` has the candidates from the heaviest on, and is used up.
+    Args:
+        state: A plan without orders, which is filled in place.
+        weights: Each order's weight.
+        listed: The orders from the heaviest on. The list is overwritten.
+        alpha: The share of the range of weights from which an order is drawn.
+        stream: The source of random numbers.
     """
     for done in range(len(listed)):
         heaviest, lightest = weights[listed[done]], weights[listed[-1]]
@@ -71,7 +89,12 @@ def construct(state: State, weights: Floats, listed: Ints, alpha: float, stream:
 
 @kernel
 def descend(table: Timetable, halt: Flags) -> None:
-    """Algorithm 4: to a local optimum of all three neighbourhoods."""
+    """Improve the plan until it is a local optimum of all three neighbourhoods (Algorithm 4).
+
+    Args:
+        table: The plan and its times, which are changed in place.
+        halt: Ends the descent early when it is raised.
+    """
     neighbourhood = SWAP_TWO
     while neighbourhood <= SWAP_ONE:
         starts_over = _local_search(table, neighbourhood, halt) and neighbourhood != SWAP_TWO
@@ -80,7 +103,7 @@ def descend(table: Timetable, halt: Flags) -> None:
 
 @inner
 def _local_search(table: Timetable, neighbourhood: int, halt: Flags) -> bool:
-    """First improvement, round the orders until none has one. Say whether any had."""
+    """Make each order's first improving move until there is none. Say whether there was any."""
     size, improved = len(table.origin), False
     order = in_vain = 0
     while in_vain < size and not halted(halt):
@@ -96,7 +119,8 @@ def _local_search(table: Timetable, neighbourhood: int, halt: Flags) -> bool:
 def _improve(table: Timetable, neighbourhood: int, i: int) -> bool:
     state = table.state
     if neighbourhood == INSERT:
-        spare = empty_batch(state)
+        # The paper inserts into existing batches. A second picker may need a new one.
+        spare = empty_batch(state) if len(table.free) > 1 else NONE
         for batch in range(len(state.size)):
             if (state.size[batch] or batch == spare) and _gains(table, Move(i, NONE, batch, NONE)):
                 return True

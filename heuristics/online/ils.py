@@ -13,7 +13,19 @@ _WAIT = 20
 
 
 def ils(problem: Backlog, run: Run, *, rearrangement: float = 0.3, threshold: float = 0.05) -> Plan:
-    """ILS for the least work, whatever the objective. An iteration perturbs and descends."""
+    """Batch the waiting orders for the least total time of all tours, whatever the objective.
+
+    The search starts from the `fcfs` plan. An iteration perturbs a plan and improves it.
+
+    Args:
+        problem: The waiting orders.
+        run: Says when to stop.
+        rearrangement: The number of trades in a perturbation, as a share of the batches.
+        threshold: By what share a plan may be worse than the best and still be searched from.
+
+    Returns:
+        The best plan, with its batches in the sequence of their oldest orders.
+    """
     non_negative("rearrangement", rearrangement)
     non_negative("threshold", threshold)
     start = numbers_of(fcfs(problem, run))

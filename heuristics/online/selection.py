@@ -1,4 +1,4 @@
-"""Which batch of a plan leaves next. Apart from `planned`, the rules are Henn's."""
+"""The rules that choose which batch of a plan leaves next. All but `planned` are Henn's."""
 
 from collections.abc import Callable
 

@@ -28,7 +28,17 @@ class LastBatches(NamedTuple):
 
 
 def esd(problem: TardinessProblem, run: Run) -> Plan:
-    """By due date, each order joins a picker's last batch or opens one: whichever starts first."""
+    """Place the orders by rising due date, each where it starts earliest (Algorithm 5.1).
+
+    An order joins a picker's last batch if it fits, and otherwise opens a batch after that one.
+
+    Args:
+        problem: The orders with their due dates, and the pickers.
+        run: Not used.
+
+    Returns:
+        The batches in the sequence of their starts.
+    """
     packed, pickers = problem.packed, min(problem.pickers, problem.size)
     by_due, batch_of = np.argsort(problem.due, kind="stable"), np.empty(problem.size, np.int64)
     picks, loads = (np.tile(rows[-1], (pickers, 1)) for rows in (packed.picks, packed.loads))

@@ -1,6 +1,7 @@
 """The best move, and a random one, in each of Henn's eight neighbourhoods.
 
-Batches (b) or orders (o) are shifted (sh) or swapped (sw), for one picker (1) or two (2).
+A neighbourhood's name says whether batches (b) or orders (o) are shifted (sh) or swapped (sw),
+and whether that happens within one picker's sequence (1) or between two pickers (2).
 """
 
 from heuristics.local_search.durations import duration_with
@@ -21,11 +22,23 @@ from obp_core.jit.intrinsics import halted
 NEIGHBOURHOODS = ("bsh1", "bsh2", "bsw1", "bsw2", "osh1", "osh2", "osw1", "osw2")
 # What the bits of a neighbourhood's number say.
 _BETWEEN, _SWAP, _ORDERS = 1, 2, 4
+# After so many draws without a valid move, a shake takes its neighbourhood to be empty.
+_DRAWS = 200
 
 
 @kernel
 def improve(schedule: Schedule, table: MoveTable, kind: int, halt: Flags) -> bool:
-    """Make the neighbourhood's best move, if that lowers the tardiness."""
+    """Make the best move of a neighbourhood, if that lowers the total tardiness.
+
+    Args:
+        schedule: The plan, which is changed in place.
+        table: The cached tour lengths of the plan's moves.
+        kind: The neighbourhood's position in `NEIGHBOURHOODS`.
+        halt: Ends the scan early when it is raised.
+
+    Returns:
+        Whether a move was made.
+    """
     if not kind & _ORDERS:
         return _improve_batches(schedule, kind, halt)
     state, pace, best = schedule.state, schedule.pace, (-IMPROVEMENT, NONE, NONE, NONE)
@@ -80,13 +93,13 @@ def _improve_batches(schedule: Schedule, kind: int, halt: Flags) -> bool:
 
 @inline
 def is_batch_move(schedule: Schedule, is_swap: bool, p: int, q: int) -> bool:
-    """Whether batch p can trade places with q, or go behind it."""
+    """Whether batch p can swap places with q or, for a shift, be put right after q."""
     return bool(p != q and (schedule.state.size[q] > 0 or (not is_swap and q < len(schedule.last))))
 
 
 @inner
 def move_batch(schedule: Schedule, is_swap: bool, p: int, q: int) -> int:
-    """Returns the q that undoes the move."""
+    """Swap batch p with q, or put it right after q. Return the q with which to undo that."""
     if is_swap:
         swap_batches(schedule, p, q)
         return q
@@ -95,19 +108,41 @@ def move_batch(schedule: Schedule, is_swap: bool, p: int, q: int) -> int:
     return int(before)
 
 
+@inner
+def _random_batch(schedule: Schedule, or_head: bool, stream: Stream) -> int:
+    """One of the batches in use, all equally likely, or perhaps the head of a sequence."""
+    while True:
+        batch = below(stream, len(schedule.picker))
+        if schedule.state.size[batch] or (or_head and batch < len(schedule.last)):
+            return batch
+
+
 @kernel
 def shake(schedule: Schedule, table: MoveTable, kind: int, stream: Stream) -> None:
-    """A random move. An order that does not fit opens a batch at the end of the sequence."""
+    """Make a random move of a neighbourhood, if it has any.
+
+    An order that does not fit its new batch opens one at the end of that picker's sequence.
+
+    Args:
+        schedule: The plan, which is changed in place.
+        table: The cached tour lengths of the plan's moves.
+        kind: The neighbourhood's position in `NEIGHBOURHOODS`.
+        stream: The source of random numbers.
+    """
     state, size = schedule.state, len(schedule.due)
-    for _ in range(200):
-        i, j = below(stream, size), below(stream, size + len(schedule.last))
-        p, q = state.batch_of[i], state.batch_of[j] if j < size else j - size
-        if (kind & _SWAP and j >= size) or not _are_apart(schedule, kind, p, q):
+    moves_orders, is_swap = kind & _ORDERS != 0, kind & _SWAP != 0
+    for _ in range(_DRAWS):
+        i, j = below(stream, size), below(stream, size)
+        p = state.batch_of[i] if moves_orders else _random_batch(schedule, False, stream)
+        q = state.batch_of[j]
+        if not (moves_orders and is_swap):
+            q = _random_batch(schedule, not is_swap, stream)
+        if not _are_apart(schedule, kind, p, q):
             continue
-        if not kind & _ORDERS:
-            move_batch(schedule, kind & _SWAP != 0, p, q)
-        elif not kind & _SWAP:
-            fits = j < size and fits_with(state, q, NONE, i)
+        if not moves_orders:
+            move_batch(schedule, is_swap, p, q)
+        elif not is_swap:
+            fits = state.size[q] > 0 and fits_with(state, q, NONE, i)
             _move(schedule, table, i, q if fits else schedule.last[schedule.picker[q]], NONE)
         else:
             _move(schedule, table, i, q, j)

@@ -20,7 +20,18 @@ _LOCAL_SEARCH = NEIGHBOURHOODS.index("osh1"), NEIGHBOURHOODS.index("osw1")
 def vnd(
     problem: TardinessProblem, run: Run, *, neighbourhoods: str = "bsw2,osh1,osh2,osw1,osw2"
 ) -> None:
-    """From ESD or a warm start to a local optimum. An iteration is a move."""
+    """Improve the ESD plan, or the warm start, to a local optimum (Algorithm 4.1).
+
+    An iteration is the best move of the first neighbourhood that has an improving one.
+
+    Args:
+        problem: The orders with their due dates, and the pickers.
+        run: Takes the plans, and says when to stop.
+        neighbourhoods: Names from `NEIGHBOURHOODS` with commas, in the sequence of their search.
+
+    Raises:
+        InputError: A neighbourhood is unknown.
+    """
     kinds, search, at = _numbers_of(neighbourhoods), LocalSearch(problem, run), 0
     while at < len(kinds) and not run.done and search.tardiness > 0:
         at = 0 if search.improve(kinds[at]) else at + 1
@@ -36,9 +47,18 @@ def vns(
     stop: Literal["vns-1", "vns-2"] = "vns-2",
     neighbourhoods: str = "osw2,osh2,bsw2,bsh2",
 ) -> None:
-    """VNS-1 takes as long as VND would; VNS-2 makes one iteration per order.
+    """Shake the best plan and improve it within each picker, again and again (Algorithm 4.2).
 
-    An iteration ends when no shake in any of the neighbourhoods has led to a better plan.
+    An iteration ends when a shake in each of the neighbourhoods in turn has led to no better plan.
+
+    Args:
+        problem: The orders with their due dates, and the pickers.
+        run: Takes the plans, and says when to stop.
+        stop: `vns-1` searches for as long as `vnd` takes, and `vns-2` for one iteration per order.
+        neighbourhoods: Those to shake in, as names from `NEIGHBOURHOODS` with commas.
+
+    Raises:
+        InputError: A neighbourhood is unknown.
     """
     kinds, search = _numbers_of(neighbourhoods), LocalSearch(problem, run)
     if stop == "vns-1":
@@ -66,6 +86,8 @@ def vns(
 
 
 class LocalSearch:
+    """A schedule under change, which begins as the run's best plan or else as that of ESD."""
+
     def __init__(self, problem: TardinessProblem, run: Run) -> None:
         start = run.best or esd(problem, run)
         self.run, self.schedule = run, new_schedule(problem, start)
@@ -74,16 +96,19 @@ class LocalSearch:
 
     @property
     def tardiness(self) -> float:
+        """The schedule's total tardiness."""
         return float(self.schedule.so_far[self.schedule.last].sum())
 
     def offer(self) -> None:
+        """Offer the schedule's plan to the run."""
         self.run.offer(plan_in(self.schedule))
 
     def improve(self, kind: int) -> bool:
+        """Make the best improving move of a neighbourhood, and say whether there was one."""
         return improve(self.schedule, self.table, kind, self.run.halt)
 
     def descend(self) -> None:
-        """Shifts and swaps within each picker, in turn, until neither helps."""
+        """Shift and then swap orders within each picker's sequence, until neither improves."""
         turn = fruitless = 0
         while fruitless < len(_LOCAL_SEARCH):
             fruitless += 1
@@ -92,6 +117,7 @@ class LocalSearch:
             turn += 1
 
     def restore(self, snapshot: Snapshot) -> None:
+        """Go back to an earlier schedule, and keep the cached lengths of unchanged batches."""
         state = self.schedule.state
         has_moved = state.batch_of != snapshot.batch_of
         changed = np.union1d(state.batch_of[has_moved], snapshot.batch_of[has_moved])

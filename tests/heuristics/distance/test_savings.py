@@ -1,4 +1,5 @@
 from itertools import combinations
+from math import inf
 
 import numpy as np
 import pytest
@@ -11,7 +12,7 @@ from tests.samples import of_picks, plan_of, random_instance
 
 def saving_of(instance, routing, first, second, formula=lambda a, b, both: a + b - both):
     if not fits(instance, first + second):
-        return 0
+        return -inf
     return formula(*(length_of(instance, b, routing) for b in (first, second, first + second)))
 
 
@@ -41,15 +42,15 @@ def fill_carts(instance, routing):
     plan, left = [], [[order] for order in range(len(instance.orders))]
     while True:
         pairs = [(saving_of(instance, routing, *pair), *pair) for pair in combinations(left, 2)]
-        saving, batch, order = max(pairs, default=(0, None, None))
-        if saving <= 1e-9:
+        saving, batch, order = max(pairs, default=(-inf, None, None))
+        if saving == -inf:
             return plan + left
         left.remove(batch)
-        while saving > 1e-9:
+        while saving > -inf:
             left.remove(order)
             batch = batch + order
             options = [(saving_of(instance, routing, batch, other), other) for other in left]
-            saving, order = max(options, default=(0, None))
+            saving, order = max(options, default=(-inf, None))
         plan.append(batch)
 
 
@@ -74,6 +75,18 @@ def test_each_method_equals_its_plain_description(method, reference, seed):
     instance = without_ties(seed)
     result = obp.solve(instance, routing="return", method=method)
     assert plan_of(instance, result) == sorted(map(sorted, reference(instance, "return")))
+
+
+def test_equal_fills_a_cart_even_where_that_saves_nothing():
+    instance = of_picks([(0, 2)], [(1, 2)], max_orders=2)
+    assert plan_of(instance, obp.solve(instance, method="savings-equal")) == [[0, 1]]
+    assert plan_of(instance, obp.solve(instance, method="savings-2")) == [[0], [1]]
+
+
+def test_the_order_with_most_locations_can_be_the_seed():
+    instance = of_picks([(1, 5), (9, 5)], [(4, 1), (4, 2), (4, 3)], [(1, 6), (4, 6)], max_orders=2)
+    params = {"seed_rule": "most-locations", "addition_rule": "fewest-added-aisles"}
+    assert plan_of(instance, obp.solve(instance, method="seed", params=params)) == [[0], [1, 2]]
 
 
 def test_paessens_takes_the_best_of_its_grid():

@@ -56,7 +56,7 @@ def feasible(problem, plans):
 
 def neighbours(plan):
     """The paper's insertions, swaps and swaps of two for one."""
-    for source, target in permutations([*plan, []], 2):
+    for source, target in permutations(plan, 2):
         others = [batch for batch in plan if batch not in (source, target)]
         for going, coming in (1, 0), (1, 1), (2, 1):
             for out in map(set, combinations(source, going)):
