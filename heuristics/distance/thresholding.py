@@ -141,16 +141,15 @@ def _cost_with(state: State, weights: Floats, batch: int, leaving: int, joining:
 @inner
 def _price(state: State, neighbourhood: Neighbourhood, batch: int) -> float:
     """Work out what every move would do to this batch, and return the batch's cost."""
-    replacing, joining, leaving, costs, weights = neighbourhood[:5]
-    costs[batch] = cost = _cost_with(state, weights, batch, NONE, NONE)
-    i = NONE
+    weights, i = neighbourhood.weights, NONE
+    neighbourhood.cost[batch] = cost = _cost_with(state, weights, batch, NONE, NONE)
     for _ in range(state.size[batch] + 1):
-        row = joining[batch] if i == NONE else replacing[i]
+        row = neighbourhood.joining[batch] if i == NONE else neighbourhood.replacing[i]
         for j in range(len(row)):
             is_member = state.batch_of[j] == batch
             row[j] = np.inf if is_member else _cost_with(state, weights, batch, i, j) - cost
         if i != NONE:
-            leaving[i] = _cost_with(state, weights, batch, i, NONE) - cost
+            neighbourhood.leaving[i] = _cost_with(state, weights, batch, i, NONE) - cost
         i = state.first[batch] if i == NONE else state.following[i]
     return cost
 
@@ -194,11 +193,11 @@ def _scan(
     Only a move that would enter the ranking is put to the draw, which gives the same result as
     drawing for all. Moves that only rename batches are left out.
     """
-    replacing, joining, leaving = neighbourhood[:3]
+    replacing, joining = neighbourhood.replacing, neighbourhood.joining
     size, batch_of, found, worst = state.size, state.batch_of, 0, np.inf
     for q in neighbourhood.listed[: list_batches(state, neighbourhood.listed)]:
         for i in range(len(batch_of)):
-            change = leaving[i] + joining[q, i]
+            change = neighbourhood.leaving[i] + joining[q, i]
             if change < worst and size[q] + size[batch_of[i]] > 1 and uniform(stream) < phi:
                 found, worst = _rank(ranking, found, wanted, change, (i, q, NONE))
     for i, p in enumerate(batch_of):
@@ -214,7 +213,7 @@ def _rank(
     ranking: Ranking, found: int, wanted: int, change: float, move: tuple[int, int, int]
 ) -> tuple[int, float]:
     """Insert the move. Return the new count, and the change that a further move must beat."""
-    changes, moves = ranking
+    changes, moves = ranking.changes, ranking.moves
     at = min(found, wanted - 1)
     while at > 0 and changes[at - 1] > change:
         changes[at] = changes[at - 1]
