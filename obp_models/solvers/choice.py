@@ -36,8 +36,12 @@ FAMILIES = {
         ("scip_direct", "scip"),
         package="pyscipopt",
         install='"obp-models[scip]"',
-        # Pyomo passes only a start's integer values, which SCIP would think too few.
-        fixed={"heuristics/completesol/maxunknownrate": 1.0},
+        fixed={
+            # Pyomo passes only a start's integer values, which SCIP would think too few.
+            "heuristics/completesol/maxunknownrate": 1.0,
+            # With it, SCIP 10.0 returns solutions that break Öncan's row (10).
+            "constraints/linear/upgrade/xor": False,
+        },
         quiet={"display/verblevel": 0},
         spelling={"seed": "randomization/randomseedshift", "nodes": "limits/totalnodes"},
         classic={"rel_gap": "limits/gap", "abs_gap": "limits/absgap"},

@@ -132,6 +132,8 @@ class Outcome:
     bound: float = -math.inf
     nodes: int | None = None
     start_accepted: bool | None = None
+    was_faulty: bool = False
+    """The solver gave a solution that breaks the model, so nothing that it said is kept."""
 
 
 class Listener(Protocol):

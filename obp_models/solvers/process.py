@@ -58,6 +58,8 @@ def run_solver(
     try:
         child.send(job)
         for report, is_final in _reports(child, run, solver):
+            if report.was_faulty:
+                logger.warning("The answer of %s breaks the model, and is dropped.", solver.name)
             if solver.has_cutoff:
                 report = replace(report, status="stopped", bound=-math.inf)
             on_change(report)

@@ -57,7 +57,7 @@ def solve(job: Job, listener: Listener) -> Outcome:
             ) from None
         raise
     if outcome.values is not None and not matrix.accepts(outcome.values, 1e-4):
-        return Outcome(nodes=outcome.nodes)
+        return Outcome(nodes=outcome.nodes, was_faulty=True)
     if job.solver.name.startswith(_LOCAL_SOLVERS):
         return Outcome(values=outcome.values)
     return outcome

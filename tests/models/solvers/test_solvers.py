@@ -1,6 +1,7 @@
 """Every solver behind one interface. Those that are not installed are skipped, except SCIP."""
 
 import _thread
+import contextlib
 import json
 import shutil
 import subprocess
@@ -10,6 +11,7 @@ from importlib.util import find_spec
 import pytest
 
 import obp_models as obp
+from obp_models.milp.linear import linear_form
 from obp_models.solvers import interfaces
 from obp_models.solvers.choice import Solver
 from tests.oracles import least_distance
@@ -77,6 +79,22 @@ def test_a_gap_ends_the_solve_and_is_no_proof(solver, gap):
     result = obp.solve(HARD, solver=solver, time_limit=None, **options, **SLOW)
     assert result.status == "feasible" and result.options["solver_options"] == {gap: value}
     assert result.lower_bound <= obp.solve(HARD, routing="return").objective
+
+
+def test_scip_keeps_the_row_that_counts_aisles(caplog):
+    model = obp.build_model(obp.generate("oncan-1", 10, seed=10), formulation="corrected")
+    options = {"limits/solutions": 1, "constraints/linear/upgrade/xor": True}
+    with contextlib.suppress(obp.NoPlanError):  # a later SCIP may get it right
+        obp.solve_model(model, solver="scip", solver_options=options, time_limit=60)
+    assert "dropped" in caplog.text or linear_form(model).matrix.accepts(
+        linear_form(model).values()
+    )
+    assert (
+        obp.solve_model(
+            model, solver="scip", solver_options={"limits/solutions": 1}, time_limit=60
+        ).status
+        == "feasible"
+    )
 
 
 def test_a_cutoff_gives_no_bound():
