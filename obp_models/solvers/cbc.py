@@ -16,6 +16,7 @@ from obp_core.model.errors import InputError
 from obp_models.solvers.matrix import Job, Listener, Matrix, Outcome
 
 _HAND_OVER_SECONDS = 0.1
+_OFF_THE_GRID = 1 + math.pi * 1e-5
 
 
 def solve(job: Job, listener: Listener) -> Outcome:
@@ -73,6 +74,16 @@ def _run(program: Any, job: Job, seconds: float) -> str:
     return log
 
 
+def _costs(matrix: Matrix) -> list[float]:
+    """The costs, moved off any grid if a continuous variable has one.
+
+    From round costs CBC concludes that the objective moves in whole steps, also for some
+    continuous variables that do not. It then calls a plan optimal that is up to a step too poor.
+    """
+    scale = _OFF_THE_GRID if matrix.cost[~matrix.is_integer].any() else 1.0
+    return [scale * cost for cost in matrix.cost.tolist()]
+
+
 def _program(matrix: Matrix) -> tuple[Any, list[Any]]:
     program = pulp.LpProblem("obp")
     columns = [
@@ -86,7 +97,7 @@ def _program(matrix: Matrix) -> tuple[Any, list[Any]]:
             zip(matrix.lower, matrix.upper, matrix.is_integer, strict=True)
         )
     ]
-    program += pulp.LpAffineExpression(zip(columns, matrix.cost.tolist(), strict=True))
+    program += pulp.LpAffineExpression(zip(columns, _costs(matrix), strict=True))
     for terms, lower, upper in matrix.by_rows():
         row_terms = [(columns[at], value) for at, value in terms]
         if lower == upper:

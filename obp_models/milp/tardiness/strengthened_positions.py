@@ -123,6 +123,7 @@ class StrengthenedPositions(PositionModel):
             latest = np.append(0.0, np.sort(np.delete(longest, batch))[::-1].cumsum())
             latest = latest.clip(max=np.delete(shares, batch).sum() / self.pickers)
             for k in np.flatnonzero(earliest <= latest * (1 + 1e-9)).tolist():
-                window = Window(float(earliest[k]), float(max(earliest[k], latest[k])))
-                windows.setdefault(k, {})[b] = window
+                first, last = float(earliest[k]), float(latest[k])
+                is_open = last > first * (1 + 1e-12)  # rounding errors make poor coefficients
+                windows.setdefault(k, {})[b] = Window(first, last if is_open else first)
         return list(windows.values())

@@ -16,8 +16,8 @@ from tests.samples import random_instance
 each_policy = pytest.mark.parametrize("routing", obp.POLICIES)
 
 
-def optimum(model):
-    outcome = highs.solve(Job(linear_form(model).matrix), lambda outcome: None)
+def optimum(model, solver=highs):
+    outcome = solver.solve(Job(linear_form(model).matrix), lambda outcome: None)
     assert outcome.status == "optimal"
     return outcome.bound
 

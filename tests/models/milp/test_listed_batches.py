@@ -8,6 +8,7 @@ import pytest
 
 import obp_models as obp
 from obp_models.milp.linear import linear_form
+from obp_models.solvers import cbc
 from tests.models.milp.test_flow import optimum
 from tests.oracles import least_distance, least_longest, least_tardiness
 from tests.samples import of_picks, tight_shift
@@ -23,6 +24,7 @@ def test_strengthened_positions_equal_brute_force(seed):
     model = obp.build_model(instance, formulation="position-strengthened", **options)
     expected = least_tardiness(instance, options["routing"], options["pickers"])
     assert optimum(model) == pytest.approx(expected, abs=1e-5)
+    assert optimum(model, cbc) == pytest.approx(expected, abs=1e-5)  # see `cbc._costs`
 
 
 @pytest.mark.parametrize("formulation", ["position-strengthened", "time-indexed"])
