@@ -1,13 +1,11 @@
 """The heuristics for the total distance."""
 
-import time
-from itertools import product
-from statistics import geometric_mean, linear_regression
+from statistics import fmean, median
 
 import obp_models as obp
 from benchmarks.common import (
-    DATA,
     HELD_OUT,
+    best_known,
     evenly,
     main,
     mean_percent,
@@ -15,7 +13,6 @@ from benchmarks.common import (
     solve_known,
     warm_up,
 )
-from heuristics.distance.search import search
 
 
 def quality() -> None:
@@ -36,95 +33,61 @@ def quality() -> None:
     print_table(("set", "runs", "search", "ilst", "vnd"), rows)
 
 
-def threads() -> None:
-    """How much longer one thread takes to match two threads' 0.5 s; three instances, four seeds.
-
-    One thread's mean distance after 0.5, 1 and 2 s is fitted against the logarithm of the time.
-    """
+def large_carts() -> None:
+    """`search` against best known on `muter-large`: 60, 80 and 100 orders, one core, 4 s."""
     warm_up("search")
-    obp.solve(obp.generate("henn", 1_000), method="search", time_limit=1)
-
-    def reached(size: int, count: int, seconds: float) -> float:
-        values = []
-        for number, seed in product(range(3), range(4)):
-            instance, routing = (
-                obp.generate("henn", size, capacity=75, seed=number),
-                obp.POLICIES[2 * number],
-            )
-            run = obp.Run(
-                problem := obp.Problem(instance, routing),
-                time_limit=seconds,
-                threads=count,
-                seed=seed,
-            )
-            search(problem, run)
-            values.append(run.objective)
-        return geometric_mean(values)
-
     rows = []
-    for size in (100, 1_000):
-        slope, level = linear_regression((0, 1, 2), [reached(size, 1, s) for s in (0.5, 1, 2)])
-        rows.append((size, f"{2 ** ((reached(size, 2, 0.5) - level) / slope):.1f}"))
-    print_table(("orders", "times as long"), rows)
+    for routing in obp.POLICIES:
+        sample = [k for k in evenly("muter-large", (60, 80, 100), (3, 4)) if k.routing == routing]
+        gaps = [
+            solve_known(known, method="search", time_limit=4, threads=1).objective / known.value - 1
+            for known in sample
+        ]
+        if gaps:
+            rows.append((routing, len(gaps), mean_percent(gaps), f"{max(gaps):.2%}"))
+    print_table(("routing", "runs", "mean", "worst"), rows)
 
 
-def oncan() -> None:
-    """Mean distance above ILST on Öncan's classes I and II, under his three policies."""
-    methods, results = ("ils", "savings-paessens", "savings-2", "savings"), []
-    warm_up("ilst", *methods)
-    for at, (size, step) in enumerate((size, step) for size in (20, 40, 60) for step in range(3)):
-        for instance in (
-            obp.generate(
-                "oncan-1",
-                size,
-                capacity=30 + 15 * (at % 4),
-                storage=("abc", "random")[at % 2],
-                seed=at,
-            ),
-            obp.generate("oncan-2", size, capacity=24 + 12 * (at // 3 + step) % 36, seed=at),
-        ):
-            options = {"routing": obp.POLICIES[step], "time_limit": 6, "threads": 1}
-            values = [
-                obp.solve(instance, method=m, **options).objective for m in ("ilst", *methods)
-            ]
-            results.append([value / values[0] - 1 for value in values[1:]])
-    ours = (mean_percent(column, 1) for column in zip(*results, strict=True))
-    print_table(("", *methods), [("ours", *ours), ("Öncan", "1.4%", "3.1%", "7.1%", "-")])
+def blocks() -> None:
+    """Seconds until `search` finds each published optimum of Foodmart; one core, 10 s."""
+    warm_up("search")
+    seconds = []
+    for known in (optima := [known for known in best_known("foodmart") if known.is_proven]):
+        result = solve_known(known, method="search", time_limit=10, threads=1, target=known.value)
+        if result.objective <= known.value + 1e-6:
+            seconds.append(result.runtime)
+    row = len(optima), len(seconds), f"{median(seconds):.2f}", f"{max(seconds):.2f}"
+    print_table(("optima", "found", "median", "slowest"), [row])
 
 
-def albareda() -> None:
-    """Mean distance of FCFS above the best of VND and seed, on the 20 files of each warehouse."""
-    rows = []
-    for warehouse, published in enumerate((48, 50, 27, 25), 1):
-        excess = []
-        for path in sorted(DATA.glob(f"albareda/W{warehouse}/*/*pedido*")):
-            for routing in ("traversal", "largest-gap", "combined"):
-                fcfs, *others = (
-                    obp.solve(obp.read(path), routing=routing, method=m).objective
-                    for m in ("fcfs", "vnd", "seed")
-                )
-                excess.append(fcfs / min(others) - 1)
-        rows.append((f"W{warehouse}", mean_percent(excess, 0), f"{published}%"))
-    print_table(("warehouse", "ours", "Albareda-Sambola et al."), rows)
+def _thousand_orders(seconds: float, threads: int, seed: int) -> float:
+    instance = obp.generate("henn", 1_000, capacity=45, seed=5)
+    options = {"time_limit": seconds, "threads": threads, "seed": seed}
+    return obp.solve(instance, method="search", routing="optimal", **options).objective
 
 
-def speed() -> None:
-    """Seconds, the slowest of the six policies."""
-    warm_up("vnd", "savings-2")
-    cases = [
-        ("vnd", obp.read(DATA / "albareda/W3/250/wsrp_input_pedido_03_000.txt")),
-        ("savings-2", obp.generate("henn", 1_000)),
-    ]
-    rows = []
-    for method, instance in cases:
-        times = []
-        for routing in obp.POLICIES:
-            began = time.perf_counter()
-            obp.solve(instance, method=method, routing=routing, time_limit=None)
-            times.append(time.perf_counter() - began)
-        rows.append((method, len(instance.orders), f"{max(times):.2f}"))
-    print_table(("method", "orders", "seconds"), rows)
+def many_orders() -> None:
+    """`search` on 1,000 Henn orders under optimal routing; one core, 10 s, three seeds."""
+    _thousand_orders(1, 1, 0)
+    print_table(("seed", "distance"), [(seed, _thousand_orders(10, 1, seed)) for seed in range(3)])
+
+
+def threads() -> None:
+    """How much longer one thread takes to match two threads' 2 s on those orders; six seeds.
+
+    One thread's mean distance after 2 and 4 s is interpolated in the logarithm of the time.
+    """
+    _thousand_orders(1, 2, 0)
+    two, short, long = (
+        fmean(_thousand_orders(seconds, count, seed) for seed in range(6))
+        for seconds, count in ((2, 2), (2, 1), (4, 1))
+    )
+    sooner = 2 ** ((short - two) / (short - long))
+    print_table(
+        ("two threads, 2 s", "one, 2 s", "one, 4 s", "times sooner"),
+        [(f"{two:.0f}", f"{short:.0f}", f"{long:.0f}", f"{sooner:.1f}")],
+    )
 
 
 if __name__ == "__main__":
-    main(quality, threads, oncan, albareda, speed)
+    main(quality, large_carts, blocks, many_orders, threads)

@@ -15,7 +15,7 @@ from heuristics.local_search.state import (
     copy_into,
     empty_batch,
     exchange,
-    fits_with,
+    floor_without,
     length_with,
     length_without,
     length_without_both,
@@ -33,9 +33,12 @@ _SHIFTS, _TRADES = 15, 10
 # The prices settle where this share of the sweeps has no overload.
 _FEASIBLE_SHARE, _PRICE_STEP = 0.3, 0.002
 _WEIGHT_GROWTH, _WEIGHT_DECAY = 1.01, 0.99
+_QUICK_TO_COPY = 400
 
 
 class Annealer(NamedTuple):
+    """One thread's batches, and the prices of their overload."""
+
     state: State
     orders: Ints
     """The orders that this annealer may move; the others are in no batch of its state."""
@@ -52,19 +55,29 @@ class Annealer(NamedTuple):
 
 
 @kernel
-def anneal(annealer: Annealer, temperature: float, sweeps: int, halt: Flags) -> float:
-    """Leave the shortest feasible plan met in `best`; return its length, or infinity."""
+def anneal(
+    annealer: Annealer, temperature: float, sweeps: int, fewest_carts: int, halt: Flags
+) -> float:
+    """Leave the shortest feasible plan met in `best`; return its length, or infinity.
+
+    No move leaves fewer than `fewest_carts`, since no price would then restore feasibility.
+    """
     state, stream, orders = annealer.state, annealer.stream, annealer.orders
-    shortest, length, overloaded = np.inf, 0.0, 0
+    shortest, length, overloaded, carts = np.inf, 0.0, 0, 0
     for batch in range(len(state.size)):
-        length += state.length[batch]
-        overloaded += not fits_with(state, batch, NONE, NONE)
         _reprice(annealer, batch)
-    for sweep in range(sweeps):
+        length += state.length[batch]
+        overloaded += annealer.penalty[batch] > 0
+        carts += state.size[batch] > 0
+    for sweep in range(sweeps + 1):
         for i in orders:
-            if overloaded == 0 and length < shortest - 1e-9:
+            # Copying a large plan takes as long as many moves.
+            is_due = len(annealer.best) <= _QUICK_TO_COPY or i == orders[0]
+            if overloaded == 0 and length < shortest - 1e-9 and is_due:
                 shortest = length
                 copy_into(annealer.best, state.batch_of)
+            if sweep == sweeps or halted(halt):
+                return shortest
             p, j = state.batch_of[i], _partner(annealer, i)
             q = empty_batch(state) if j == i else state.batch_of[j]
             if q in (p, NONE):
@@ -72,42 +85,27 @@ def anneal(annealer: Annealer, temperature: float, sweeps: int, halt: Flags) -> 
             before, was_over = state.length[p] + state.length[q], _overloaded(annealer, p, q)
             allowed = before + annealer.penalty[p] + annealer.penalty[q]
             allowed += tolerance(stream, temperature)
-            kind = below(stream, 100)
-            if kind < _SHIFTS or j == i:
-                may_leave = state.size[p] > 1 or _has_spare_cart(state)
-                moved = may_leave and _try_exchange(annealer, i, q, NONE, allowed)
-            elif kind < _SHIFTS + _TRADES:
+            kind, opens = below(stream, 100), j == i
+            if _SHIFTS <= kind < _SHIFTS + _TRADES and not opens:
                 moved = _try_two_for_one(annealer, i, j, allowed)
             else:
-                moved = _try_exchange(annealer, i, q, j, allowed)
+                j = NONE if kind < _SHIFTS or opens else j
+                may_leave = j != NONE or state.size[p] > 1 or carts > fewest_carts
+                moved = may_leave and _try_exchange(annealer, i, q, j, allowed)
             if moved:
                 _reprice(annealer, p)
                 _reprice(annealer, q)
                 length += state.length[p] + state.length[q] - before
                 overloaded += _overloaded(annealer, p, q) - was_over
+                carts += int(opens) - int(state.size[p] == 0)
         if sweep % 4 == 3:
             _adapt_prices(annealer, temperature)
-        if halted(halt):
-            break
     return shortest
 
 
 @inline
 def _overloaded(annealer: Annealer, p: int, q: int) -> int:
     return int(annealer.penalty[p] > 0) + int(annealer.penalty[q] > 0)
-
-
-@inner
-def _has_spare_cart(state: State) -> bool:
-    """Whether one cart fewer could hold the load. If not, no price would restore feasibility."""
-    for limit in range(len(state.packed.room)):
-        spare = -state.packed.room[limit]
-        for batch in range(len(state.size)):
-            if state.size[batch]:
-                spare += state.packed.room[limit] - state.load[batch, limit]
-        if spare < 0:
-            return False
-    return True
 
 
 @inline
@@ -127,13 +125,17 @@ def _partner(annealer: Annealer, order: int) -> int:
 def _try_exchange(annealer: Annealer, i: int, q: int, j: int, allowed: float) -> bool:
     """Order i goes to batch q and j, if any, comes back.
 
-    Lengths only grow with orders, so most moves fail before their routes are computed.
+    Where lengths only grow with orders, most moves fail before their routes are computed.
     """
     state, p = annealer.state, annealer.state.batch_of[i]
     allowed -= annealer.weight[p] * overload_with(state, annealer.prices, p, i, j)
     allowed -= annealer.weight[q] * overload_with(state, annealer.prices, q, j, i)
-    p_at_least = length_without(state, i)
-    if p_at_least + (state.length[q] if j == NONE else length_without(state, j)) > allowed:
+    if j == NONE:
+        p_at_least = length_without(state, i)
+        q_at_least = state.length[q] if state.packed.router.is_monotone else 0.0
+    else:
+        p_at_least, q_at_least = floor_without(state, i), floor_without(state, j)
+    if p_at_least + q_at_least > allowed:
         return False
     allowed -= length_with(state, q, j, i)
     if p_at_least > allowed or (j != NONE and length_with(state, p, i, j) > allowed):
@@ -155,10 +157,12 @@ def _try_two_for_one(annealer: Annealer, i: int, j: int, allowed: float) -> bool
         excess = annealer.weight[p] * max(state.load[p, limit] - flow - packed.room[limit], 0.0)
         excess += annealer.weight[q] * max(state.load[q, limit] + flow - packed.room[limit], 0.0)
         allowed -= annealer.prices[limit] * excess
-    if length_without(state, j) + 0.5 * length_without(state, i) > allowed:
+    # A second order rarely halves the tour by leaving.
+    q_at_least = floor_without(state, j)
+    if q_at_least + 0.5 * floor_without(state, i) > allowed:
         return False
     allowed -= length_without_both(state, i, k, j)
-    if length_without(state, j) > allowed:
+    if q_at_least > allowed:
         return False
     join(state.scratch, packed.picks[i], packed.picks[k])
     if tour_length(packed.router, state.rest[j], state.scratch) > allowed:
@@ -190,40 +194,3 @@ def _adapt_prices(annealer: Annealer, temperature: float) -> None:
 def _reprice(annealer: Annealer, batch: int) -> None:
     overload = overload_with(annealer.state, annealer.prices, batch, NONE, NONE)
     annealer.penalty[batch] = annealer.weight[batch] * overload
-
-
-@kernel
-def repair(state: State, neighbours: Ints) -> None:
-    """Make a plan feasible. Orders leave overloaded carts for the cheapest cart with room.
-
-    That is a neighbour's, or the one opened last, or a new one, which the state must have.
-    """
-    opened = empty_batch(state)
-    for p in range(len(state.size)):
-        while not fits_with(state, p, NONE, NONE):
-            best, order = (np.inf, NONE, NONE), state.first[p]
-            while order != NONE:
-                change, q = _cheapest_insertion(state, neighbours[order], order, opened)
-                if not fits_with(state, p, order, NONE):
-                    change += state.length[p]
-                if change < best[0]:
-                    best = (change, order, q)
-                order = state.following[order]
-            opened = empty_batch(state) if best[2] == NONE else opened
-            exchange(state, best[1], opened if best[2] == NONE else best[2], NONE)
-
-
-@inner
-def _cheapest_insertion(
-    state: State, neighbours: Ints, order: int, opened: int
-) -> tuple[float, int]:
-    """The change in length and the batch; −1 for a new one."""
-    packed, p = state.packed, state.batch_of[order]
-    best = (tour_length(packed.router, packed.picks[order], packed.picks[order]), NONE)
-    for at in range(len(neighbours) + 1):
-        q = opened if at == len(neighbours) else state.batch_of[neighbours[at]]
-        if q != p and fits_with(state, q, NONE, order):
-            growth = length_with(state, q, NONE, order) - state.length[q]
-            if growth < best[0]:
-                best = (growth, q)
-    return best[0] + length_without(state, order) - state.length[p], best[1]

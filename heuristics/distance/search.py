@@ -2,6 +2,8 @@
 
 On small instances, each thread anneals a copy of the plan. On others, the batches are dealt out to
 the threads, and joined and dealt anew after each round. Either way, a run is repeatable.
+Large carts under traversal routing have their routes annealed first, and many small carts take part
+in cyclic exchanges.
 """
 
 from collections.abc import Callable
@@ -9,11 +11,11 @@ from functools import partial
 
 import numpy as np
 
-from heuristics.distance.annealing import Annealer, anneal, repair
-from heuristics.distance.fcfs import next_fit
+from heuristics.distance.annealing import Annealer, anneal
+from heuristics.distance.cyclic_exchanges import CyclicExchanges, suits_cyclic_exchanges
+from heuristics.distance.fcfs import best_fit, next_fit
 from heuristics.distance.routes_first.flow import MAX_ROUTES
 from heuristics.distance.routes_first.stage import RouteStage, suits_routes_first
-from heuristics.distance.savings import savings_2
 from heuristics.local_search.cooling import CycleLengths, Round, cool
 from heuristics.local_search.neighbours import neighbour_lists
 from heuristics.local_search.plans import numbers_of, plan_of
@@ -29,73 +31,129 @@ from obp_core.runs.run import Run
 # Temperatures are shares of the mean tour's length.
 HOT, COLD = 0.014, 0.003
 _SMALL, _LARGE = 150, 400
-_NEIGHBOURS = 32
 _BATCHES_PER_THREAD = 4
 _SPARE_BATCHES = 2
-_ROUTES_SHARE = 0.8
-_CYCLES_PER_TRIAL = 6
+_LONGEST_CYCLE = 30_000
+_ROUTES_SHARE = 0.9
+"""The share of a cycle with routes first that goes to the routes."""
+_CYCLES_PER_TRIAL = 5
+"""One cycle in so many is of the kind, with or without routes first, that has done worse."""
+_COOLING_BY_EXCHANGES = 0.65
+"""A factor on the temperatures where there are cyclic exchanges, whose noise adds heat."""
 
 
 def search(problem: Problem, run: Run) -> None:
-    """Anneal from the best plan so far. An iteration is a sweep: one move tried per order."""
+    """Anneal from the best plan so far. An iteration is a sweep: one move tried per order.
+
+    Args:
+        problem: The orders, the cart and the routing policy.
+        run: Says when to stop. Its best plan, if any, is the start, and it gets each better one.
+    """
     search_and_tell(problem, run, lambda plan: None)
 
 
 def search_and_tell(problem: Problem, run: Run, met: Callable[[Ints], None]) -> None:
     """`search`, which also hands `met` the plans along the way. Some may overload carts."""
-    run.offer(run.best or first_plan(problem, run))
-    start = run.best or []
-    if problem.size == 1 or problem.most_orders == 1 or run.objective == 0:
-        return
-    by_routes = suits_routes_first(problem, len(start))
-    count = run.threads if problem.size <= _SMALL or by_routes else 1
-    phases = [run.phase(threads=run.threads // count) for _ in range(count)]
-    copies = [_Copy(problem, numbers_of(start), phase, by_routes) for phase in phases]
-    quarter, cycles = 0, 0
-    shortest = {False: np.inf, True: np.inf}
-    """The best plan of the cycles without and with routes first."""
-    routes_first = False
+    if run.best is None:
+        run.offer(first_plan(problem, run))
+    if problem.size > 1 and problem.most_orders > 1 and run.objective > 0:
+        _Cycles(problem, run, met).follow()
 
-    def restart() -> None:
-        nonlocal cycles, routes_first
-        cycles += 1
-        leads = shortest[True] <= shortest[False]
-        routes_first = by_routes and leads != (cycles % _CYCLES_PER_TRIAL == 2)
-        for copy in copies:
-            copy.restart(numbers_of(run.best or start), routes_first)
 
-    def tasks(step: Round, parallel: Parallel) -> list[Callable[[], float]]:
-        within = parallel if count == 1 else in_turn
-        return [partial(copy.round, step, within) for copy in copies]
+def first_plan(problem: Problem, run: Run) -> Plan:
+    """The shorter of two packings: orders that look alike in turn, or the heaviest first.
 
-    def after_round(step: Round, values: list[float]) -> None:
-        nonlocal quarter
-        shortest[routes_first] = min(shortest[routes_first], *values)
+    The second needs few carts. That matters, since annealing is slow to empty one of many.
+    """
+    similar = similarity_order(problem.packed.router, problem.packed.picks[:-1])
+    shares = (problem.loads / problem.room).max(axis=1)
+    heaviest_first = similar[np.argsort(-shares[similar], kind="stable")]
+    plans = next_fit(problem, similar.tolist()), best_fit(problem, heaviest_first.tolist())
+    return min(plans, key=problem.value)
+
+
+class _Cycles:
+    """Takes one or several copies of the plan through the cooling cycles."""
+
+    def __init__(self, problem: Problem, run: Run, met: Callable[[Ints], None]) -> None:
+        self._problem, self._run, self._met = problem, run, met
+        self._has_routes = suits_routes_first(problem)
+        count = run.threads if problem.size <= _SMALL or self._has_routes else 1
+        phases = [run.phase(threads=run.threads // count) for _ in range(count)]
+        self._copies = [_Copy(problem, phase, self._has_routes) for phase in phases]
+        self._cycles, self._quarter, self._routes_first = 0, 0, False
+        self._shortest = {True: np.inf, False: np.inf}  # by cycles with and without routes first
+
+    def follow(self) -> None:
+        """Anneal until the run is done."""
+        moves = 100_000 * self._run.threads // len(self._copies)
+        # A large plan is best served by one long cycle.
+        growth = 8 if self._problem.size > _LARGE else 2
+        lengths = CycleLengths(moves, 16, _LONGEST_CYCLE, growth=growth)
+        cool(self._run, lengths, self._restart, self._tasks, self._found, self._after_round)
+        self._offer_repaired()
+
+    def _restart(self) -> None:
+        self._cycles += 1
+        leads = self._cycles < _CYCLES_PER_TRIAL or self._shortest[True] <= self._shortest[False]
+        is_trial = self._cycles % _CYCLES_PER_TRIAL == _CYCLES_PER_TRIAL - 1
+        self._routes_first = self._has_routes and leads != is_trial
+        best = numbers_of(self._run.best or [])
+        for copy in self._copies:
+            copy.restart(best, self._routes_first)
+
+    def _tasks(self, step: Round, parallel: Parallel) -> list[Callable[[], float]]:
+        within = parallel if len(self._copies) == 1 else in_turn
+        return [partial(copy.round, step, within) for copy in self._copies]
+
+    def _found(self, copy: int) -> Plan:
+        return plan_of(self._copies[copy].found)
+
+    def _after_round(self, step: Round, values: list[float]) -> None:
+        copies, kind = self._copies, self._routes_first
+        self._shortest[kind] = min(self._shortest[kind], *values)
         if step.progress == 1 and np.isinf(min(values)):
-            run.offer(plan_of(copies[0].annealing.repaired()))
+            self._offer_repaired()
         if step.progress > 0.3:
-            met(copies[0].annealing.batch_of)
+            self._met(copies[0].annealing.batch_of)
         # Four times a cycle, the copy that is furthest behind takes over the best one's plan.
-        if int(4 * step.progress) != quarter and min(values) < max(values):
+        if int(4 * step.progress) != self._quarter and min(values) < max(values):
             copies[np.argmax(values)].annealing.restart(copies[np.argmin(values)].found)
-        quarter = int(4 * step.progress)
+        self._quarter = int(4 * step.progress)
 
-    lengths = CycleLengths(100_000 * phases[0].threads, 16, 30_000)
-    cool(run, lengths, restart, tasks, lambda copy: plan_of(copies[copy].found), after_round)
-    run.offer(plan_of(copies[0].annealing.repaired()))
+    def _offer_repaired(self) -> None:
+        annealing = self._copies[0].annealing
+        if annealing.length < self._run.objective * (1 - 1e-9):
+            self._run.offer(_repaired(self._problem, annealing.batch_of))
+
+
+def _repaired(problem: Problem, batch_of: Ints) -> Plan:
+    """The plan made feasible: the lightest orders of overloaded carts go into new ones."""
+    plan, removed = plan_of(batch_of), []
+    loads = np.column_stack([np.bincount(batch_of, column) for column in problem.loads.T])
+    is_overloaded = (loads > problem.room).any(axis=1)
+    for batch in plan:
+        if is_overloaded[batch_of[batch[0]]]:
+            batch.sort(key=lambda order: -(problem.loads[order] / problem.room).max())
+            while not problem.fits(batch):
+                removed.append(batch.pop())
+    return plan + next_fit(problem, removed)
 
 
 class _Copy:
-    """A plan that goes through the cycles on its own."""
+    """A plan that goes through the cycles on its own, some of them with routes first."""
 
-    def __init__(self, problem: Problem, start: Ints, run: Run, by_routes: bool) -> None:
-        self.annealing, self.found = Annealing(problem.packed, start, run), start
-        self._routes = RouteStage(problem, run) if by_routes else None
+    def __init__(self, problem: Problem, run: Run, has_routes: bool) -> None:
+        self.found = numbers_of(run.best or [])
+        self.annealing = Annealing(problem.packed, self.found, run)
+        self._routes = RouteStage(problem, run) if has_routes else None
+        self._is_routing = False
 
     def restart(self, batch_of: Ints, routes_first: bool) -> None:
+        """Begin a cycle from this plan."""
         self.annealing.restart(batch_of)
-        self._routes_first = self._is_routing = routes_first and batch_of.max() < MAX_ROUTES
-        if self._routes and self._routes_first:
+        self._is_routing = routes_first and batch_of.max() < MAX_ROUTES
+        if self._routes and self._is_routing:
             self._routes.restart(batch_of)
 
     def round(self, step: Round, parallel: Parallel) -> float:
@@ -110,37 +168,46 @@ class _Copy:
         return length
 
 
-def first_plan(problem: Problem, run: Run) -> Plan:
-    """Savings where all pairs are few, else carts filled with orders that look alike."""
-    if problem.size <= _LARGE:
-        return savings_2(problem, run)
-    packed = problem.packed
-    return next_fit(problem, similarity_order(packed.router, packed.picks[:-1]).tolist())
-
-
 class Annealing:
-    """The plan that the threads work on, which may overload carts."""
+    """The plan that the threads work on, which may overload carts.
+
+    Args:
+        packed: The problem.
+        start: Each order's batch number.
+        run: Gives the threads, the random numbers and the signal to halt.
+    """
 
     def __init__(self, packed: Packed, start: Ints, run: Run) -> None:
         self.packed, self.run, self.size = packed, run, len(start)
         self.is_large = self.size > _LARGE
         self.neighbours = np.empty((self.size, 0), np.int64)
         if self.is_large:
-            self.neighbours = neighbour_lists(packed, run, _NEIGHBOURS)
+            self.neighbours = neighbour_lists(packed, run)
         self.whole = new_state(packed, start)
         self.restart(start)
-        self.prices = 1.5 * self.scale / packed.room
+        carts = self._fewest_carts(np.arange(self.size))
+        # The more carts there are, the rarer an overload must be for the plan to have none.
+        self.prices = max(1.5, carts / 300) * self.scale / packed.room
         self.annealers: list[Annealer] = []
+        has_exchanges = suits_cyclic_exchanges(self.size, carts)
+        self.exchanges = CyclicExchanges(self.whole, run) if has_exchanges else None
 
     def restart(self, batch_of: Ints) -> None:
+        """Go on from this plan."""
         self.batch_of = batch_of
         assign(self.whole, batch_of)
-        self.scale = float(self.whole.length.sum() / np.count_nonzero(self.whole.size))
+        self.length = float(self.whole.length.sum())
+        self.scale = self.length / int(np.count_nonzero(self.whole.size))
 
     def round(self, step: Round, parallel: Parallel, hot: float = HOT) -> tuple[float, Ints]:
         """Anneal, and return the best feasible plan of the round; without one, infinity."""
-        shares = self._partition()
         temperature = self.scale * step.temperature(hot, COLD)
+        if self.exchanges:
+            temperature *= _COOLING_BY_EXCHANGES
+            assign(self.whole, np.unique(self.batch_of, return_inverse=True)[1])
+            self.exchanges.make(step.sweeps, temperature, self.prices, parallel)
+            self.batch_of = self.whole.batch_of.copy()
+        shares = self._partition()
         tasks = [
             partial(self._anneal, annealer, orders, temperature, step)
             for annealer, orders in zip(self.annealers, shares, strict=False)
@@ -153,13 +220,11 @@ class Annealing:
             self.batch_of[orders] = annealer.state.batch_of[orders] + offset
             best[orders] = annealer.best[orders] + offset
         self.prices = np.exp(np.mean([np.log(a.prices) for _, a in results], axis=0))
+        self.length = sum(float(annealer.state.length.sum()) for _, annealer in results)
         return sum(length for length, _ in results), best
 
-    def repaired(self) -> Ints:
-        """The current plan, made feasible."""
-        assign(self.whole, np.unique(self.batch_of, return_inverse=True)[1])
-        repair(self.whole, self.neighbours)
-        return self.whole.batch_of.copy()
+    def _fewest_carts(self, orders: Ints) -> int:
+        return int(np.ceil((self.packed.loads[orders].sum(axis=0) / self.packed.room).max()))
 
     def _partition(self) -> list[Ints]:
         """Each thread's orders. On large instances, batches that look alike stay together."""
@@ -196,4 +261,5 @@ class Annealing:
         own[orders] = np.unique(self.batch_of[orders], return_inverse=True)[1]
         assign(annealer.state, own)
         annealer = annealer._replace(orders=orders, prices=padded(self.prices))
-        return anneal(annealer, temperature, step.sweeps, self.run.halt), annealer
+        fewest_carts = self._fewest_carts(orders)
+        return anneal(annealer, temperature, step.sweeps, fewest_carts, self.run.halt), annealer

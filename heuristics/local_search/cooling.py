@@ -13,7 +13,7 @@ from heuristics.local_search.threads import Parallel, team
 from obp_core.runs.problem import Plan
 from obp_core.runs.run import Run
 
-_GROWTH = 2.0
+_LONGEST_ROUND_SECONDS = 1.0
 
 
 class CycleLengths(NamedTuple):
@@ -25,9 +25,13 @@ class CycleLengths(NamedTuple):
     """At up to 100 orders, where many cycles beat one slow one. It grows with their square."""
     first_cycle: int = 500
     rounds_per_cycle: int = 20
+    growth: float = 2.0
+    """Each cycle is so many times as long as the one before."""
 
 
 class Round(NamedTuple):
+    """A stretch of a cycle at one temperature."""
+
     sweeps: int
     """A sweep tries one move per order, and is the annealers' iteration."""
     progress: float
@@ -35,6 +39,7 @@ class Round(NamedTuple):
     is_first: bool
 
     def temperature(self, hot: float, cold: float) -> float:
+        """The round's temperature in a cycle that cools geometrically."""
         return float(hot * (cold / hot) ** self.progress) if hot > 0 else 0.0
 
 
@@ -67,22 +72,28 @@ def rounds(run: Run, lengths: CycleLengths) -> Iterator[Round]:
     longest_round = max(lengths.moves_per_round // size, lengths.shortest_round)
     longest_cycle = lengths.longest_cycle * max(size / 100, 1) ** 2
     began, counted, cycle = run.elapsed, run.iterations, float(lengths.first_cycle)
+    # Under an iteration limit the clock plays no part, which makes the run repeatable.
+    is_timed = run.iteration_limit is None and math.isfinite(run.time_limit)
 
-    def sweeps_left() -> float:
-        """Under an iteration limit the clock plays no part, which makes the run repeatable."""
-        if run.iteration_limit is not None or run.iterations == counted:
+    def sweeps_in(seconds: float) -> float:
+        if not is_timed or run.iterations == counted:
             return run.iterations_left
-        return 0.97 * run.remaining * (run.iterations - counted) / max(run.elapsed - began, 1e-9)
+        return seconds * (run.iterations - counted) / max(run.elapsed - began, 1e-9)
 
     while not run.done:
-        is_last = sweeps_left() < cycle * (1 + _GROWTH) and cycle < longest_cycle
-        progress, is_first = 0.0, True
+        progress, is_first, is_last = 0.0, True, False
         while progress < 1 and not run.done:
-            left = max(sweeps_left() if is_last else min(cycle * (1 - progress), sweeps_left()), 1)
+            left = sweeps_in(0.97 * run.remaining)
+            if progress < 0.25:
+                is_last = left < cycle * (1 + lengths.growth - progress) and cycle < longest_cycle
+            left = max(left if is_last else min(cycle * (1 - progress), left), 1)
             wanted = min(left / (1 - progress) / lengths.rounds_per_cycle, longest_round)
+            if is_timed:  # a route may take a microsecond or a hundred, so the first round measures
+                most = min(sweeps_in(_LONGEST_ROUND_SECONDS), 8 * (run.iterations - counted))
+                wanted = min(wanted, max(most, 1))
             sweeps = math.ceil(min(wanted, left))
             progress = 1.0 if sweeps >= left else progress + (1 - progress) * sweeps / left
             yield Round(sweeps, progress, is_first)
             run.count(sweeps)
             is_first = False
-        cycle = min(cycle * _GROWTH, longest_cycle)
+        cycle = min(cycle * lengths.growth, longest_cycle)

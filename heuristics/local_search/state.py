@@ -148,9 +148,14 @@ def length_without(state: State, order: int) -> float:
 
 
 @inline
-def length_without_both(state: State, first: int, second: int, joining: int) -> float:
-    """The length of a batch after two of its orders leave it and one joins."""
-    row = state.scratch
+def floor_without(state: State, order: int) -> float:
+    """A lower bound on the length of the order's batch with any others in its place."""
+    return length_without(state, order) if state.packed.router.is_monotone else 0.0
+
+
+@inline
+def picks_without(state: State, first: int, second: int, row: Words) -> None:
+    """Store in `row` the picks of a batch without two of its orders; the second may be none."""
     for word in range(len(row)):
         row[word] = 0
     order = state.first[state.batch_of[first]]
@@ -159,7 +164,13 @@ def length_without_both(state: State, first: int, second: int, joining: int) -> 
             for word in range(len(row)):
                 row[word] |= state.packed.picks[order, word]
         order = state.following[order]
-    return tour_length(state.packed.router, row, state.packed.picks[joining])
+
+
+@inline
+def length_without_both(state: State, first: int, second: int, joining: int) -> float:
+    """The length of a batch after two of its orders leave it and one joins."""
+    picks_without(state, first, second, state.scratch)
+    return tour_length(state.packed.router, state.scratch, state.packed.picks[joining])
 
 
 @inline

@@ -22,8 +22,8 @@ from heuristics.local_search.state import (
     copy_into,
     exchange,
     fits_with,
+    floor_without,
     length_with,
-    length_without,
     new_state,
     overload_with,
 )
@@ -45,6 +45,8 @@ _LENGTHS = CycleLengths(250_000, 4, longest_cycle=1_500, rounds_per_cycle=3)
 
 
 class Annealer(NamedTuple):
+    """One thread's batches, and the weights on their excess."""
+
     state: State
     pace: Pace
     prices: Floats
@@ -56,7 +58,12 @@ class Annealer(NamedTuple):
 
 
 def search(problem: MinMaxProblem, run: Run) -> None:
-    """Anneal the wave. An iteration is a sweep on every thread: one move tried per order."""
+    """Anneal the wave. An iteration is a sweep on every thread: one move tried per order.
+
+    Args:
+        problem: The orders, the pickers and the routing policy.
+        run: Says when to stop. Its best plan, if any, is the start, and it gets each better one.
+    """
     start = _first_plan(problem, run)
     if problem.batches == 1 or run.objective == 0:
         return
@@ -140,6 +147,8 @@ def _anneal(
                 best = _longest(annealer)
                 copy_into(annealer.best, state.batch_of)
                 failing = _failing(annealer, best - step)
+            if halted(halt):
+                return best
             j = below(stream, size + size // 8 + 1)
             q, j = (state.batch_of[j], j) if j < size else (below(stream, len(state.size)), NONE)
             p, target = state.batch_of[i], best - step
@@ -151,8 +160,6 @@ def _anneal(
             factor = _WEIGHT_GROWTH if _fails(annealer, batch, best - step) else _WEIGHT_DECAY
             annealer.weight[batch] = min(max(annealer.weight[batch] * factor, lowest), highest)
         temperature *= cooling
-        if halted(halt):
-            break
     return best
 
 
@@ -174,7 +181,7 @@ def _accepts(annealer: Annealer, i: int, q: int, j: int, target: float, allowed:
         relief = overload_with(state, prices, batch, NONE, NONE)
         relief -= overload_with(state, prices, batch, leaving, joining)
         allowed += (1 + annealer.weight[batch]) * relief
-    p_at_least = _cost_with(annealer, p, i, j, length_without(state, i), target)
+    p_at_least = _cost_with(annealer, p, i, j, floor_without(state, i), target)
     if p_at_least > allowed:
         return False
     allowed -= _cost_with(annealer, q, j, i, length_with(state, q, j, i), target)

@@ -26,6 +26,8 @@ def anneal(
     state, cost = table.state, schedule(table)
     for _ in range(sweeps):
         for order in range(len(best)):
+            if halted(halt):
+                return least
             move = _random_move(state, order, stream)
             if move.batch == state.batch_of[order] or not fits(state, move):
                 continue
@@ -35,8 +37,6 @@ def anneal(
                 if cost < least - 1e-9:
                     least = cost
                     copy_into(best, state.batch_of)
-        if halted(halt):
-            break
     return least
 
 

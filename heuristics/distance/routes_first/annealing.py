@@ -16,8 +16,10 @@ from heuristics.distance.routes_first.flow import (
     change_route,
     unserved_load,
 )
+from heuristics.distance.routes_first.packing import pack
 from heuristics.local_search.random_numbers import Stream, below, tolerance, uniform
-from obp_core.jit.decorators import Flags, Floats, Words, inline, inner, kernel
+from heuristics.local_search.state import copy_into
+from obp_core.jit.decorators import Flags, Floats, Ints, Words, inline, inner, kernel
 from obp_core.jit.intrinsics import (
     count_bits,
     drop_lowest_bit,
@@ -33,6 +35,8 @@ _RECALLS, _FRESH_ROUTES, _ADOPTIONS, _SWAPS = 0.4, 0.03, 0.2, 0.3
 # The price settles where the routes carry every order for this share of the time.
 _FEASIBLE_SHARE, _PRICE_STEP = 0.7, 0.001
 _MOVES_BETWEEN_MEMORIES = 50
+_PACKING_STEPS, _PAUSE = 400, 80
+"""A packing that fails is paid for with so many moves without one."""
 _MOST_DRAWS = 12
 """An aisle to drop is the least needed of up to so many drawn."""
 
@@ -68,8 +72,10 @@ class RouteAnnealer(NamedTuple):
     """A hash table of routes that were in use. Good routes are rare, and worth another try."""
     price: Floats
     """One number: what a cartload costs that no route carries."""
-    best: Floats
-    """`flow.carried` for the shortest routes met that carry everything."""
+    best: Ints
+    """Each order's route, for the shortest routes met on which whole orders fit."""
+    route_of: Ints
+    excess: Floats
     serves: Flags
     row: Words
     stream: Stream
@@ -81,12 +87,13 @@ def anneal_routes(
 ) -> float:
     """Leave in `best` any routes that are shorter than `shortest`, and return the shortest."""
     routes, flow, stream = annealer.routes, annealer.flow, annealer.stream
+    loads, next_packing = annealer.orders.loads, -20 * _PAUSE
     length, least_load = 0.0, 1.0 - len(routes.length)
     for route in range(len(routes.length)):
         routes.length[route] = _trace(annealer, routes.aisles[route], routes.depth[route])[1]
         change_route(flow, route, annealer.serves)
         length += routes.length[route]
-    for load in annealer.orders.loads:
+    for load in loads:
         least_load += load  # what is left for one route when all others are full
     least_price, unserved = length / len(routes.length), unserved_load(flow, np.inf)
     for move in range(moves):
@@ -102,9 +109,15 @@ def anneal_routes(
             else:
                 _store(routes, route, aisles, depth, new_length)
                 length, unserved = length - gain, left_over
-                if unserved == 0 and length < shortest * (1 - 1e-9):
-                    shortest = length
-                    _keep_best(annealer)
+                is_packable = unserved == 0 and length < shortest * (1 - 1e-9)
+                if is_packable and move >= next_packing:
+                    if pack(
+                        flow, loads, _PACKING_STEPS, stream, annealer.route_of, annealer.excess
+                    ):
+                        shortest = length
+                        copy_into(annealer.best, annealer.route_of)
+                    else:
+                        next_packing = max(next_packing, move - 20 * _PAUSE) + _PAUSE
         step = _PRICE_STEP * (int(unserved > 0) - 1 + _FEASIBLE_SHARE)
         price = annealer.price[0] * (1 + step)
         annealer.price[0] = min(max(price, least_price), 1e4 * least_price)
@@ -232,10 +245,3 @@ def _remember(annealer: RouteAnnealer, route: int) -> None:
     key = routes.aisles[route] + np.uint64(1009 * routes.length[route])
     slot = np.int64((key * np.uint64(0x9E3779B97F4A7C15)) >> np.uint64(33)) % len(memory.aisles)
     _store(memory, slot, routes.aisles[route], routes.depth[route], routes.length[route])
-
-
-@inline
-def _keep_best(annealer: RouteAnnealer) -> None:
-    for route in range(len(annealer.best)):
-        for order in range(len(annealer.serves)):
-            annealer.best[route, order] = annealer.flow.carried[route, order]

@@ -20,8 +20,9 @@ _MOVES_PER_SWEEP = 3
 """So many take about as long as a move of every order."""
 
 
-def suits_routes_first(problem: Problem, batches: int) -> bool:
-    """Whether choosing the routes first pays, given how many batches a good plan has."""
+def suits_routes_first(problem: Problem) -> bool:
+    """Whether choosing the routes first pays: traversal routing in one block, and large carts."""
+    batches = problem.fewest_batches()
     return (
         problem.routing == "traversal"
         and problem.instance.warehouse.blocks == 1
@@ -41,10 +42,9 @@ class RouteStage:
     def restart(self, batch_of: Ints) -> None:
         """Begin a cycle with the routes of this plan, which has at most `MAX_ROUTES` batches."""
         orders, count = self._orders, batch_of.max() + 1
-        routes, best = _new_routes(count), np.zeros((count, len(batch_of)))
+        routes = _new_routes(count)
         np.bitwise_or.at(routes.aisles, batch_of, orders.aisles)
         routes.depth.fill(np.inf)
-        best[batch_of, np.arange(len(batch_of))] = orders.loads
         self._shortest = np.inf
         self._annealer = RouteAnnealer(
             orders,
@@ -52,7 +52,9 @@ class RouteStage:
             new_flow(orders.loads, count),
             self._memory,
             price=padded(np.array([4 * self._run.objective / count])),
-            best=best,
+            best=padded(batch_of),
+            route_of=padded(batch_of),
+            excess=padded(np.zeros(count)),
             serves=padded(np.zeros(len(batch_of), np.bool_)),
             row=padded(orders.packed.picks[-1]),
             stream=new_stream(self._run.rng),
@@ -67,8 +69,8 @@ class RouteStage:
         )
 
     def plan(self) -> Ints:
-        """Each order on the best routes' one that carries most of it. Carts may overflow."""
-        return np.asarray(self._annealer.best.argmax(axis=0))
+        """The cycle's best plan. It keeps the limit that binds most, but perhaps no other."""
+        return self._annealer.best.copy()
 
 
 def _orders_of(problem: Problem) -> Orders:

@@ -59,6 +59,14 @@ def test_search_finds_the_optimum_of_small_instances(seed):
     assert result.objective == pytest.approx(least_distance(instance, routing))
 
 
+@pytest.mark.parametrize("routing", ["traversal", "largest-gap", "combined"])
+@pytest.mark.parametrize("seed", range(2))
+def test_search_finds_the_optimum_where_a_pick_can_shorten_a_tour(seed, routing):
+    instance = obp.generate("oncan-2", 9, blocks=2 + seed, seed=seed)
+    result = obp.solve(instance, routing=routing, method="search", iterations=10_000)
+    assert result.objective == pytest.approx(least_distance(instance, routing))
+
+
 @pytest.mark.parametrize("threads", [1, 2])
 @pytest.mark.parametrize("method", SEARCHES)
 def test_the_same_seed_gives_the_same_plan(method, threads):
