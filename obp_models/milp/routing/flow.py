@@ -82,9 +82,10 @@ class FlowBlock(RoutingBlock):
         for arc in self._shortest_path(orders) if orders else ():
             self.tour.flow[arc].value = 1
             walks[arc.stop] = self._walks(arc, orders)
-        for (front, back), (from_front, from_back) in zip(self.reaches, walks, strict=True):
-            front.start_at(from_front)
-            back.start_at(from_back)
+        for s, (front, back) in enumerate(self.reaches):
+            self.tour.stop[s].through.value = pyo.value(self._flow(s, _TRAVERSALS))
+            front.start_at(walks[s][0])
+            back.start_at(walks[s][1])
 
     def _cover_picks(self, s: int) -> tuple[Levels, Levels]:
         """Each pick of the batch lies in a traversed aisle, or within the walk from one end."""
@@ -104,12 +105,14 @@ class FlowBlock(RoutingBlock):
         def walked_in(need: Need) -> Any:
             return sum(e.at_least(w) for e, w in zip(ends, need, strict=True) if w is not None)
 
-        through = self._flow(s, _TRAVERSALS)
+        # A variable of its own keeps the many rows below short.
+        block.through = pyo.Var(bounds=(0, 1))
+        block.count_traversals = pyo.Constraint(expr=block.through == self._flow(s, _TRAVERSALS))
         block.cover_each_pick = pyo.ConstraintList()
         for i, some in needs.items():
             for need in (need for need in some if i == self.j or need not in own):
-                block.cover_each_pick.add(through + walked_in(need) >= self.x[i])
-        if Way.GAP in ways:
+                block.cover_each_pick.add(block.through + walked_in(need) >= self.x[i])
+        if ways >= {Way.GAP, Way.SKIP}:
             # Otherwise half a unit could cover a pick from both ends, and the other half skip it.
             entered = self._flow(s, _FROM_FRONT | _FROM_BACK)
             block.cover_only_once = pyo.ConstraintList()
