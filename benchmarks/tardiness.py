@@ -1,46 +1,15 @@
 """Due dates and several pickers."""
 
 import sys
-from collections import defaultdict
-from itertools import product
+from collections.abc import Iterator
+from itertools import islice, product
+from statistics import median
+from typing import Any
 
 import obp_models as obp
 from benchmarks.common import DATA, main, mean_percent, print_table, reference_plans, warm_up
 
-
-def paper() -> None:
-    """Improvement over ESD on Henn's 72 classes, two instances each."""
-    methods = {"VND": ("vnd", {}), "VNS-1": ("vns", {"stop": "vns-1"}), "VNS-2": ("vns", {})}
-    warm_up("esd", "vns", "vnd", objective="tardiness", pickers=3)
-    gains, seconds = defaultdict(list), defaultdict(list)
-    classes = product(
-        (100, 200), (45, 75), (2, 3, 5), (0.6, 0.7, 0.8), ("traversal", "largest-gap"), range(2)
-    )
-    for seed, (size, capacity, pickers, mtcr, routing, _) in enumerate(classes):
-        instance = obp.generate(
-            "oncan-1",
-            size,
-            capacity=capacity,
-            storage="abc",
-            pickers=pickers,
-            mtcr=mtcr,
-            routing=routing,
-            seed=seed,
-        )
-        options = {
-            "objective": "tardiness",
-            "pickers": pickers,
-            "routing": routing,
-            "time_limit": None,
-        }
-        esd = obp.solve(instance, method="esd", **options).objective
-        for name, (method, params) in methods.items() if esd else ():
-            result = obp.solve(instance, method=method, params=params, **options)
-            gains[name].append(1 - result.objective / esd)
-            seconds[name].append(result.runtime)
-    published = {"VND": "39%", "VNS-1": "20%", "VNS-2": "43%"}
-    rows = [(n, mean_percent(gains[n], 0), published[n], f"{max(seconds[n]):.1f}") for n in methods]
-    print_table(("method", "ours", "Henn", "our longest run, seconds"), rows)
+GAP_HEADER = "MTCR", "proven", "median proof", "slowest proof", "mean gap of the rest", "worst gap"
 
 
 def search() -> None:
@@ -66,32 +35,62 @@ def search() -> None:
     )
 
 
-def gaps() -> None:
-    """`auto`, 20 s, all cores: Henn orders, capacity 45, 2 and 3 pickers, MTCR 0.7 and 0.8."""
-    warm_up("auto", objective="tardiness", pickers=3)
+def held_out(size: int) -> Iterator[tuple[float, obp.Instance, dict[str, Any]]]:
+    """The MTCR, instance and options of 24 shifts on which no parameter was tuned."""
+    classes = product(range(2), ("traversal", "largest-gap"), (2, 3, 5), (0.7, 0.8))
+    for seed, (_, routing, pickers, mtcr) in enumerate(classes, 1_000):
+        options = {"pickers": pickers, "routing": routing}
+        instance = obp.generate("henn", size, mtcr=mtcr, seed=seed, **options)
+        yield mtcr, instance, options | {"objective": "tardiness"}
+
+
+def longer_search() -> None:
+    """`search` in 2 s and in 20 s on one core, on two tight shifts of 100 orders."""
+    warm_up("search", objective="tardiness", pickers=3)
     rows = []
-    for size in (10, 20, 25, 40, 100):
-        results = [
-            obp.solve(
-                obp.generate("henn", size, pickers=pickers, mtcr=mtcr, seed=seed),
-                objective="tardiness",
-                pickers=pickers,
-                time_limit=20,
-            )
-            for seed, (pickers, mtcr) in enumerate(product((2, 3), (0.7, 0.8)))
-        ]
-        print(
-            size,
-            [(r.objective, r.lower_bound, r.runtime) for r in results],
-            file=sys.stderr,
-            flush=True,
+    for _, instance, options in islice(held_out(100), 1, 4, 2):
+        runs = (
+            obp.solve(instance, method="search", time_limit=seconds, threads=1, **options)
+            for seconds in (2, 20)
         )
-        proven = [result.runtime for result in results if result.status == "optimal"]
-        slowest = f"{max(proven):.1f}" if proven else "-"
-        rows.append(
-            (size, len(proven), slowest, mean_percent((r.gap for r in results if r.gap), 1))
-        )
-    print_table(("orders", "proven of 4", "slowest proof, seconds", "mean gap of the rest"), rows)
+        rows.append((instance.name, *(f"{result.objective:.1f}" for result in runs)))
+    print_table(("instance", "2 s", "20 s"), rows)
+
+
+def gaps_40() -> None:
+    """`auto` on 40 Henn orders, capacity 45; 20 s, one core."""
+    print_gaps(40)
+
+
+def gaps_100() -> None:
+    """`auto` on 100 Henn orders, capacity 45; 20 s, one core."""
+    print_gaps(100)
+
+
+def print_gaps(size: int) -> None:
+    """Solve the held-out shifts of this size, and print a row for each MTCR and one for all."""
+    warm = obp.generate("henn", 50, capacity=60, pickers=3, mtcr=0.9)  # too many batches to list
+    obp.solve(warm, objective="tardiness", pickers=3, time_limit=5, threads=1)
+    results: dict[object, list[obp.Result]] = {0.7: [], 0.8: [], "all": []}
+    for mtcr, instance, options in held_out(size):
+        result = obp.solve(instance, time_limit=20, threads=1, **options)
+        print(instance.name, result.lower_bound, result.objective, result.runtime, file=sys.stderr)
+        results[mtcr].append(result)
+        results["all"].append(result)
+    print_table(GAP_HEADER, [(mtcr, *gap_row(runs)) for mtcr, runs in results.items()])
+
+
+def gap_row(results: list[obp.Result]) -> tuple[str, ...]:
+    """How many runs are proven and how soon, and the gaps of the others."""
+    seconds = [result.runtime for result in results if result.status == "optimal"]
+    gaps = [result.gap for result in results if result.gap]
+    return (
+        f"{len(seconds)} of {len(results)}",
+        f"{median(seconds):.1f} s" if seconds else "-",
+        f"{max(seconds):.1f} s" if seconds else "-",
+        mean_percent(gaps, 1),
+        f"{max(gaps):.1%}" if gaps else "-",
+    )
 
 
 def lp_bounds() -> None:
@@ -114,4 +113,4 @@ def lp_bounds() -> None:
 
 
 if __name__ == "__main__":
-    main(paper, search, gaps, lp_bounds)
+    main(search, longer_search, gaps_40, gaps_100, lp_bounds)

@@ -11,6 +11,7 @@ from heuristics.tardiness.search import search
 from obp_core.runs.run import Run
 from obp_core.runs.timed import TardinessProblem
 from obp_models.exact.tardiness.column_generation import TimeIndexedLp, solved_lp
+from obp_models.exact.tardiness.completion import complete_plan
 from obp_models.exact.tardiness.network import ReducedNetwork
 from obp_models.exact.tardiness.parts import Part, pressing_orders
 from obp_models.exact.tardiness.sequencing import beam_search, widest_beam
@@ -20,6 +21,8 @@ from obp_models.exact.tree.side_by_side import brief_search, side_by_side
 _FIRST_WIDTH, _GROWTH = 500, 4
 _FIRST_REACH = 0.08
 """The first networks hold the starts whose reduced cost is below this share of the gap."""
+_KEPT_OF_BEAM = 0.65
+"""The share of its batches that a beam's unfinished plan keeps when it is completed."""
 _LOSS_OF_SMALLER = 0.05
 """The share of the gap that leaving out more orders may take off the LP."""
 
@@ -93,7 +96,7 @@ def _rounds(lp: TimeIndexedLp, branches: bool, run: Run) -> Iterator[None]:
             run.statistics["step"] = network.grid.step
             run.prove(network.bound)
             if branches:
-                beam_search(lp.problem, network, _FIRST_WIDTH, run)
+                _beam(lp.problem, network, _FIRST_WIDTH, run)
         run.count()
         yield
     if branches and network is not None:
@@ -112,7 +115,7 @@ def _wider_beams(lp: TimeIndexedLp, network: ReducedNetwork, run: Run) -> Iterat
             network, can_grow = larger or network, larger is not None and larger.below == below
             run.prove(network.bound)
         began = run.elapsed
-        is_exhaustive = beam_search(lp.problem, network, width, run)
+        is_exhaustive = _beam(lp.problem, network, width, run)
         affordable = 0.7 * width * run.remaining / max(run.elapsed - began, 1e-3)
         run.count(width // _FIRST_WIDTH)
         yield
@@ -121,3 +124,11 @@ def _wider_beams(lp: TimeIndexedLp, network: ReducedNetwork, run: Run) -> Iterat
             if is_exhaustive or wider <= width:
                 return
             width = wider
+
+
+def _beam(problem: TardinessProblem, network: ReducedNetwork, width: int, run: Run) -> bool:
+    """Search one beam, and complete its plan if it died out. Returns whether it was exhaustive."""
+    is_exhaustive, beginning = beam_search(problem, network, width, run)
+    if not run.done and 0 < sum(map(len, beginning)) < problem.size:
+        complete_plan(problem, beginning, int(_KEPT_OF_BEAM * len(beginning)), run)
+    return is_exhaustive

@@ -9,11 +9,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from heuristics.tardiness.search import anneal
 from obp_core.jit.decorators import Flags
 from obp_core.runs.problem import Plan
 from obp_core.runs.run import Run
 from obp_core.runs.timed import TardinessProblem
+from obp_models.exact.tardiness.completion import complete_plan
 from obp_models.exact.tardiness.grid import TimePrices
 from obp_models.exact.tardiness.simple import total_work_bound
 
@@ -24,7 +24,6 @@ _SMALL_PRIZE = 0.015
 """A share of the largest prize."""
 _SHARE_OF_RELAXED = 0.25
 """The share of the time for a part that can only give a first bound."""
-_SWEEPS_PER_ORDER = 60
 
 
 def pressing_orders(problem: TardinessProblem, plan: Plan) -> int:
@@ -96,19 +95,8 @@ class Part:
         if run.done or self.run.objective >= min(self._extended, run.objective * (1 - 1e-9)):
             return
         kept = np.flatnonzero(_is_late(self.problem, plan)).max(initial=-1) + 1
-        plan = [self._orders[batch].tolist() for batch in plan]
-        placed = set(self._orders.tolist())
-        plan += ([order for order in batch if order not in placed] for batch in run.best or [])
-        aside, self._extended = run.aside(whole, 0.1), self.run.objective
-        aside.offer(plan)
-        movable = np.array([order for batch in plan[kept:] for order in batch], np.int64)
-        brief = aside.phase(
-            iterations=_SWEEPS_PER_ORDER * min(whole.size, 100),
-            stop=[lambda own: own.objective <= self._extended * (1 + 1e-9)],
-        )
-        anneal(whole, brief, movable)
-        self._extension = aside.best or plan
-        run.offer(self._extension)
+        beginning, self._extended = [self._orders[b].tolist() for b in plan], self.run.objective
+        self._extension = complete_plan(whole, beginning, int(kept), run, self._extended)
 
     def _offer(self, plan: Plan) -> None:
         """Offer what a plan of the whole does with this part's orders."""

@@ -12,9 +12,10 @@ import numpy as np
 
 from obp_core.jit.decorators import Flags, Floats, Ints, Words, inline, inner, kernel
 from obp_core.jit.intrinsics import count_bits, drop_lowest_bit, greatest, halted, least, lowest_bit
+from obp_core.runs.problem import Plan
 from obp_core.runs.run import Run
 from obp_core.runs.timed import TardinessProblem
-from obp_models.columns.sets import batches_of, unpack_sets
+from obp_models.columns.sets import Indices, batches_of, unpack_sets
 from obp_models.exact.tardiness.grid import NUDGE, tardiness_at
 from obp_models.exact.tardiness.network import ReducedNetwork
 
@@ -69,7 +70,16 @@ class Table(NamedTuple):
     following: Ints
 
 
-def beam_search(problem: TardinessProblem, network: ReducedNetwork, width: int, run: Run) -> bool:
+class Beam(NamedTuple):
+    """The outcome of a beam search."""
+
+    is_exhaustive: bool
+    """Whether no label had to be cut off, so that a wider beam would show no more."""
+    beginning: Plan
+    """The batches of the best label among those with the most orders."""
+
+
+def beam_search(problem: TardinessProblem, network: ReducedNetwork, width: int, run: Run) -> Beam:
     """Search the network's plans, offer the best, and prove the bound that the search implies.
 
     Args:
@@ -79,31 +89,49 @@ def beam_search(problem: TardinessProblem, network: ReducedNetwork, width: int, 
         run: It must have a plan. If it ends early, nothing is proven.
 
     Returns:
-        Whether no label had to be cut off, so that a wider beam would show no more.
+        How far the beam got.
     """
     options, size = _options(problem, network), problem.size
     ceiling = float(np.nextafter(run.record.cutoff, np.inf))
     noise = ceiling - problem.without_noise(ceiling)
     root = _new_labels(problem, 1)
     root.prizes[0] = network.prices.duals.value(network.prices.cuts)
-    layers, steps, missed = [root], [(root.parent, root.batch)], np.inf
-    room = _new_labels(problem, 2 * width + _SPARE)
+    layers, steps, missed = [root], [_step(root)], np.inf
+    room, deepest = _new_labels(problem, 2 * width + _SPARE), (0, 0)
     for count in range(1, size + 1):
         layer, limit = _next_layer(options, layers, room, size - count, ceiling + noise, width, run)
         if run.done:
-            return False
+            return Beam(False, [])
         missed = min(missed, limit) if limit < ceiling + noise else missed
         layers = [layer, *layers][: len(options.begin)]
-        steps.append((layer.parent.astype(np.int32), layer.batch.astype(np.int32)))
-    if len(layer.bound):
-        label, batches = int(layer.tardiness.argmin()), []
-        while count:
-            parents, taken = steps[count]
-            batches += batches_of(network.batches.sets[taken[label], None], size)
-            label, count = parents[label], count - len(batches[-1])
-        run.offer(batches[::-1])
+        steps.append(_step(layer))
+        if len(layer.bound):
+            deepest = count, int((layer.bound if count < size else layer.tardiness).argmin())
+    plan = _plan_of(problem, network, steps, *deepest)
+    if deepest[0] == size:
+        run.offer(plan)
     run.prove(min(missed - noise, network.reach, ceiling, run.objective))
-    return missed == np.inf
+    return Beam(missed == np.inf, plan)
+
+
+def _step(layer: Labels) -> tuple[Indices, Indices]:
+    return layer.parent.astype(np.int32), layer.batch.astype(np.int32)
+
+
+def _plan_of(
+    problem: TardinessProblem,
+    network: ReducedNetwork,
+    steps: list[tuple[Indices, Indices]],
+    layer: int,
+    label: int,
+) -> Plan:
+    """The batches of a label. `steps` has, for each layer, the labels' parents and last batches."""
+    plan: Plan = []
+    while layer:
+        parents, batches = steps[layer]
+        plan += batches_of(network.batches.sets[batches[label], None], problem.size)
+        label, layer = parents[label], layer - len(plan[-1])
+    return plan[::-1]
 
 
 def widest_beam(problem: TardinessProblem) -> int:

@@ -6,7 +6,7 @@ import pytest
 
 import obp_models as obp
 from obp_models.columns.time_network import Network
-from obp_models.exact.tardiness import methods, parts, pricing
+from obp_models.exact.tardiness import completion, methods, parts, pricing
 from obp_models.exact.tardiness.column_generation import solved_lp
 from obp_models.milp.batches import all_batches
 from tests.models.exact.tardiness.shifts import (
@@ -23,7 +23,7 @@ from tests.samples import of_picks
 def without_heuristics(request, monkeypatch):
     """No annealing, and beams that start narrow. The batches are all listed, or searched for."""
     monkeypatch.setattr(methods, "search", lambda problem, run: None)
-    monkeypatch.setattr(parts, "anneal", lambda problem, run, movable: None)
+    monkeypatch.setattr(completion, "anneal", lambda problem, run, movable: None)
     monkeypatch.setattr(methods, "_FIRST_WIDTH", 1)
     if request.param == "searched":
         monkeypatch.setattr(pricing, "_MOST_LISTED", 1)
