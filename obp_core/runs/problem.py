@@ -61,7 +61,7 @@ class Problem:
         """
         if self.is_monotone:
             return self
-        relaxed = copy.copy(self)
+        relaxed = copy.copy(self)  # `__reduce__` builds it anew, so no true length is cached in it
         relaxed.is_monotone, relaxed.packed = True, self.packed.relaxed()
         return relaxed
 

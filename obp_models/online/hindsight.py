@@ -18,12 +18,13 @@ from obp_core.model.checks import LARGEST
 from obp_core.runs.problem import Problem
 from obp_models.api.bounds import root_bound
 from obp_models.exact.distance.counting import counting_bound
+from obp_models.exact.distance.start import MAX_ORDERS
 
 # Guesses at how far the least walk lies above its counting bound. They only choose the windows.
 _LIKELY_EXCESS = 1.15
 _EXCESSES = (1.0, _LIKELY_EXCESS, 1.4)
-# Up to these sizes the root LP takes about a second, and its time limit is only a safety net.
-_LP_ORDERS, _LP_BATCHES, _LP_SECONDS = 250, 3e8, 3.0
+# The root LP's time. Small carts need about one second of it, and large ones all.
+_LP_SECONDS = 5.0
 
 
 class Hindsight:
@@ -43,10 +44,9 @@ class Hindsight:
         return max(alone, *(self._bound(window, counting_bound) for window in windows))
 
     def by_root_lp(self, seconds: float = math.inf) -> float:
-        """The hindsight bound from the root LP where that is small, and elsewhere 0."""
+        """The hindsight bound from the root LP, or from as much of it as a few seconds prove."""
         window = self._tightest_window(_LIKELY_EXCESS)
-        per_cart = len(window) / self.shift.fewest_batches(window)
-        if len(window) > _LP_ORDERS or _ways_to_choose(len(window), per_cart) > _LP_BATCHES:
+        if len(window) > MAX_ORDERS:
             return 0.0
         return self._bound(window, partial(root_bound, time_limit=min(seconds, _LP_SECONDS)))
 
@@ -83,10 +83,3 @@ class Hindsight:
         opening, closing = shift.release - done[:-1], done[1:] - shift.origin
         last = int((np.maximum.accumulate(opening) + closing).argmax())
         return range(int(opening[: last + 1].argmax()), last + 1)
-
-
-def _ways_to_choose(count: int, chosen: float) -> float:
-    """The binomial coefficient at its highest up to `chosen`, which need not be whole."""
-    chosen = min(chosen, count / 2)
-    ways = math.lgamma(count + 1) - math.lgamma(chosen + 1) - math.lgamma(count - chosen + 1)
-    return math.exp(ways)

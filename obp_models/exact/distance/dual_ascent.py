@@ -30,7 +30,7 @@ _ROUTES_PER_ROUND = 20_000
 _MOST_ROUNDS_PER_PASS = 25
 _ROUTES_WITHOUT_A_CLOCK = 2e7
 _FEW_BATCHES = 3e7
-_CLOSE_ENOUGH = 0.001
+_CLOSE_ENOUGH, _MOST_IDLE_PASSES = 0.001, 8
 
 
 def has_many_batches(problem: Problem) -> bool:
@@ -62,16 +62,19 @@ class DualAscent:
         self._is_counted = run.iteration_limit is not None or ends_by_rule
 
     def climb(self, run: Run) -> bool:
-        """Raise the bound until the run ends. True if it has reached that of the LP."""
-        routed = self._routes
+        """Raise the bound until the run ends. True if it ends by itself, near the LP's."""
+        routed, idle = self._routes, 0
         exact = ScaledPricing(self.problem, run.threads)
         with team(run.threads) as parallel:
             while not run.done and self.bound <= self.goal.cutoff:
+                before = self.bound
                 self._improve_duals(routed, run)
                 if (priced := self._exact_pass(exact, run, parallel)) is None:
                     return False
                 is_cold = self.master.temperature <= _COLD * self._tour
-                if is_cold and priced.shortfall < _CLOSE_ENOUGH:
+                is_idle = is_cold and priced.scale == 1 and self.bound <= before * (1 + 1e-5)
+                idle = idle + 1 if is_idle else 0
+                if (is_cold and priced.shortfall < _CLOSE_ENOUGH) or idle == _MOST_IDLE_PASSES:
                     return True
                 routed = priced.routed
                 if priced.scale < 1:  # while passes find columns, more passes beat longer ones
@@ -90,7 +93,7 @@ class DualAscent:
     def _improve_duals(self, routes: float, run: Run) -> None:
         """Rounds of heuristic pricing, for about as many routes as the last exact pass took."""
         for _ in range(_MOST_ROUNDS_PER_PASS):
-            if routes <= 0 or run.done:
+            if routes < 0 or run.done:
                 return
             routes -= self._round(run) + _ROUTES_PER_ROUND
 

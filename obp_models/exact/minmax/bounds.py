@@ -13,12 +13,13 @@ from obp_core.runs.timed import MinMaxProblem
 from obp_models.exact.distance.start import MAX_ORDERS
 from obp_models.exact.minmax import simple
 from obp_models.exact.minmax.covering import Covering
+from obp_models.exact.minmax.route_bound import RouteBound
 from obp_models.exact.tree.side_by_side import brief_search
 from obp_models.milp.formulations import specification_for
 
 
 def assignment_lp_bound(problem: Problem, time_limit: float | None = 10.0) -> float | None:
-    """The LP of the strengthened model. None if the policy has no block, or time runs out."""
+    """The LP of the default compact model. None if the layout has none, or time runs out."""
     return run_briefly(problem, time_limit, partial(_assignment_lp, simple.wave(problem)))
 
 
@@ -28,17 +29,27 @@ def covering_lp_bound(problem: Problem, time_limit: float | None = 10.0) -> floa
 
 
 def minmax_bounds(problem: Problem, time_limit: float | None = 10.0) -> dict[str, float | None]:
-    """Every bound by its name. The two LPs get half of the time each."""
-    half = None if time_limit is None else time_limit / 2
+    """Every bound by its name. The last three get a third of the time each."""
+    third = None if time_limit is None else time_limit / 3
     bounds: dict[str, Callable[[Problem], float | None]] = {
         "longest order": simple.longest_order_bound,
         "companions": simple.companions_bound,
         "shared batch": simple.shared_batch_bound,
         "average work": simple.average_work_bound,
-        "assignment LP": partial(assignment_lp_bound, time_limit=half),
-        "covering LP": partial(covering_lp_bound, time_limit=half),
+        "routes": partial(_route_bound, time_limit=third),
+        "assignment LP": partial(assignment_lp_bound, time_limit=third),
+        "covering LP": partial(covering_lp_bound, time_limit=third),
     }
     return {name: bound(problem) for name, bound in bounds.items()}
+
+
+def _route_bound(problem: Problem, time_limit: float | None) -> float | None:
+    def climb(run: Run) -> float | None:
+        if problem.size <= MAX_ORDERS:
+            RouteBound(simple.wave(problem), run).climb()
+        return run.record.bound
+
+    return run_briefly(problem, time_limit, climb)
 
 
 def _assignment_lp(problem: MinMaxProblem, run: Run) -> float | None:
@@ -47,7 +58,7 @@ def _assignment_lp(problem: MinMaxProblem, run: Run) -> float | None:
         from obp_models.milp.specification import OutOfTime
 
     try:
-        model = specification_for(problem, "strengthened").build(lambda: run.done)
+        model = specification_for(problem, None).build(lambda: run.done)
     except (InputError, OutOfTime):
         return None
     return relax(model, run, "highs")

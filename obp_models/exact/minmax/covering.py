@@ -13,6 +13,7 @@ from obp_core.runs.timed import MinMaxProblem
 from obp_models.columns.master import HighsMaster
 from obp_models.columns.pricing import PricingLimits
 from obp_models.columns.sets import Columns, unpack_sets
+from obp_models.exact.minmax.simple import average_work_bound
 from obp_models.exact.minmax.thresholds import Thresholds
 from obp_models.exact.tree.branch_and_price import Ingredients, Tree
 from obp_models.exact.tree.cuts import batch_count_row
@@ -37,6 +38,17 @@ class AnyPlan:
 
     def prove(self, bound: float) -> None:
         """A bound on the total length says nothing until it passes the cutoff."""
+
+
+class QuickerPlan(AnyPlan):
+    """The goal of beating the run's best plan. A bound on the total length is shared evenly."""
+
+    def __init__(self, problem: MinMaxProblem, run: Run) -> None:
+        self.problem, self.threshold = problem, Thresholds(problem, run).highest
+        super().__init__(problem, run, self.threshold)
+
+    def prove(self, bound: float) -> None:
+        self.run.prove(min(average_work_bound(self.problem, bound), self.threshold))
 
 
 class Covering:
@@ -75,9 +87,7 @@ class Covering:
                 AnyPlan(self.problem, run, threshold),
                 PricingLimits(*self.problem.pace, threshold),
             )
-            tree = Tree(
-                self.problem, limits, goal, self._root(threshold), Ingredients(), dives=True
-            )
+            tree = Tree(self.problem, limits, goal, self.root(threshold), Ingredients(), dives=True)
             asking = run.phase(stop=[TargetValue(threshold)], counts=True)
             work_on(tree, asking)
             run.statistics["nodes"] = run.statistics.get("nodes", 0) + tree.nodes
@@ -95,7 +105,7 @@ class Covering:
         if goal.cutoff < 0:
             return False
         relaxation = Relaxation(self.problem, limits, HighsMaster(), goal)
-        relaxation.load(self._root(threshold))
+        relaxation.load(self.root(threshold))
 
         def is_allowed(_: object) -> bool:
             return min(relaxation.objective - goal.cutoff, self.run.objective - threshold) <= 0
@@ -104,7 +114,8 @@ class Covering:
         self.columns = self.columns.plus(relaxation.node.columns)
         return not relaxation.is_closed if has_converged or is_allowed(None) else None
 
-    def _root(self, threshold: float) -> Node:
+    def root(self, threshold: float) -> Node:
+        """The columns met so far that are within the threshold, and the row for the pickers."""
         problem = self.problem
         columns = self.columns.take(slice(-_COLUMNS_KEPT, None)).plus(
             Columns.of(problem, self.run.best or [[0]])

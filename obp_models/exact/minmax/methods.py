@@ -7,10 +7,15 @@ import numpy as np
 from heuristics.minmax.search import search
 from obp_core.runs.run import Run
 from obp_core.runs.timed import MinMaxProblem
+from obp_models.exact.distance.dual_ascent import DualAscent
 from obp_models.exact.distance.start import MAX_ORDERS
-from obp_models.exact.minmax.covering import Covering
+from obp_models.exact.minmax.covering import Covering, QuickerPlan
+from obp_models.exact.minmax.route_bound import RouteBound
 from obp_models.exact.minmax.simple import quick_bound
 from obp_models.exact.tree.side_by_side import brief_search, last_search, side_by_side
+
+_FEW_ORDERS = 8
+"""Up to so many orders in a batch, the covering LP is quick."""
 
 
 def exact(problem: MinMaxProblem, run: Run) -> None:
@@ -31,6 +36,7 @@ def prove_root(problem: MinMaxProblem, run: Run) -> None:
     run.prove(quick_bound(problem))
     search(problem, brief_search(problem, run))
     if problem.size <= MAX_ORDERS:
+        _bound_large_batches(problem, run)
         Covering(problem, run).raise_lp_bound()
 
 
@@ -40,9 +46,20 @@ def _prove(problem: MinMaxProblem, run: Run) -> None:
     if problem.most_orders <= 2 and problem.is_monotone and not run.done:
         _match(problem, run)
     if problem.size <= MAX_ORDERS and not run.done:
+        _bound_large_batches(problem, run)
         covering = Covering(problem, run)
         covering.raise_lp_bound()
         covering.branch()
+
+
+def _bound_large_batches(problem: MinMaxProblem, run: Run) -> None:
+    """The bounds that rise steadily where the covering LP may never end."""
+    if problem.most_orders <= _FEW_ORDERS or run.done:
+        return
+    if not RouteBound(problem, run).climb() and run.best is not None and not run.done:
+        covering = Covering(problem, run)
+        root = covering.root(covering.thresholds.highest)
+        DualAscent(problem.untimed, QuickerPlan(problem, run), root, run).climb(run)
 
 
 def _match(problem: MinMaxProblem, run: Run) -> None:

@@ -43,7 +43,7 @@ def test_the_ladder_on_a_wave_worked_out_by_hand():
     # Alone, they walk 20, 40, 50 and 90. Orders 0 and 1 walk 40, and every other pair 104 or more.
     instance = of_picks([(0, 10)], [(0, 20)], [(1, 20)], [(5, 20)])
     bounds = obp.minmax_bounds(obp.make_problem(instance, objective="minmax", pickers=2))
-    assert bounds.pop("assignment LP") <= 146
+    assert bounds.pop("assignment LP") <= 146 and 100 < bounds.pop("routes") <= 146
     assert bounds == {
         "longest order": 91,
         "companions": 146,
