@@ -1,6 +1,5 @@
 """Packs whole orders onto routes that can carry them if they are split."""
 
-
 from heuristics.distance.routes_first.flow import NOTHING, Flow, bit
 from heuristics.local_search.random_numbers import Stream, below, tolerance
 from heuristics.local_search.state import NONE

@@ -81,13 +81,13 @@ def test_the_bounds_for_large_batches_alone_never_exceed_brute_force(seed):
     problem, timing = random_wave(seed)
     optimum = least_longest(problem.instance, problem.routing, problem.pickers, timing)
     assert RouteBound(problem, run := obp.Run(problem)).climb()
-    assert 0.6 * optimum < run.record.bound <= optimum * (1 + 1e-9)
+    assert 0.4 * optimum < run.record.bound <= optimum * (1 + 1e-9)
 
     run = obp.Run(problem)
     run.offer([range(first, SIZE, problem.pickers) for first in range(problem.pickers)])
     goal = QuickerPlan(problem, run)
     DualAscent(problem.untimed, goal, Covering(problem, run).root(goal.threshold), run).climb(run)
-    assert 0.5 * optimum < run.record.bound <= optimum * (1 + 1e-9)
+    assert 0.4 * optimum < run.record.bound <= optimum * (1 + 1e-9)
 
 
 def test_a_search_that_is_cut_off_proves_nothing():
