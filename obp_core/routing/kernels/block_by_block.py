@@ -122,7 +122,8 @@ def _least_within(
     if not may_be_farthest:
         return up + down
     left, right = _outer_columns(geometry, a, b, block, first, last)
-    return float(least(up + down, _within(geometry, a, b, block, left, right, False, policy)))
+    as_farthest = _within(geometry, a, b, block, left, right, False, policy)
+    return as_farthest if block == geometry.blocks - 1 else float(least(as_farthest, up + down))
 
 
 @inline

@@ -14,7 +14,6 @@ from obp_core.routing.batches import route_batch, route_batches
 from obp_core.routing.floors import aisle_floors, cross_aisle_floors
 from obp_core.routing.plain import plain_lengths
 from obp_core.routing.policies import POLICY, policies_for
-from obp_core.routing.router import relaxed
 from obp_core.routing.visits import visits_of
 from tests.core.routing.layouts import (
     brute_force_tour,
@@ -39,12 +38,6 @@ def subsets(size):
 def plain(instance, batches, policy):
     tours = [visits_of(instance.warehouse, [instance.orders[i] for i in b]) for b in batches]
     return plain_lengths(instance.warehouse, tours, policy)
-
-
-def bounds(problem, batches):
-    members = np.array([order for batch in batches for order in batch])
-    packed = problem.packed._replace(router=relaxed(problem.packed.router))
-    return packed.lengths(members, np.cumsum([len(batch) for batch in batches]))
 
 
 @pytest.mark.parametrize(
@@ -129,7 +122,7 @@ def test_lengths_and_bounds_have_the_stated_properties(blocks, has_links):
         shortest = obp.Problem(instance, "optimal").lengths(batches)
         for policy in policies:
             problem, row = obp.Problem(instance, policy), POLICY[policy]
-            lengths, least = problem.lengths(batches), bounds(problem, batches)
+            lengths, least = problem.lengths(batches), problem.relaxed.lengths(batches)
             assert lengths == pytest.approx(plain(instance, batches, policy)), (seed, policy)
             assert (shortest <= lengths + 1e-9).all()
             assert (least <= lengths + 1e-9).all()
@@ -145,7 +138,7 @@ def test_lengths_and_bounds_have_the_stated_properties(blocks, has_links):
 
 
 @LAYOUTS
-def test_no_batch_is_shorter_than_its_floors(blocks, has_links):
+def test_no_batch_has_a_bound_below_its_floors(blocks, has_links):
     batches = subsets(4)
 
     def total(floors, batch):
@@ -160,9 +153,17 @@ def test_no_batch_is_shorter_than_its_floors(blocks, has_links):
         outside = np.array([total(across, batch) for batch in batches])
         for policy in policies_for(warehouse):
             problem, within = obp.Problem(instance, policy), aisle_floors(instance, policy)
-            own = bounds(problem, batches[:4]) - outside[:4]
-            for batch, rest in zip(batches, problem.lengths(batches) - outside, strict=True):
+            own = problem.relaxed.lengths(batches[:4]) - outside[:4]
+            for batch, rest in zip(
+                batches, problem.relaxed.lengths(batches) - outside, strict=True
+            ):
                 assert max(total(within, batch), *own[list(batch)]) <= rest + 1e-9, (seed, policy)
+
+
+def test_the_bound_sweeps_the_last_block_from_the_left():
+    warehouse = obp.Warehouse.regular(3, 20, 5, cross_aisles=[2])
+    problem = obp.Problem(of_picks([(0, 20), (1, 3), (2, 20)], warehouse=warehouse), "traversal")
+    assert problem.relaxed.length([0]) == problem.length([0]) == 20 + 2 * 2 + 4 * 18
 
 
 @pytest.mark.parametrize("policy", ["traversal", "largest-gap", "combined"])
