@@ -101,7 +101,7 @@ class Order:
     unplaced: Sequence[UnplacedLine] = ()
 
     def __post_init__(self) -> None:
-        if not (_is_name(self.id) and type(self.lines) is type(self.unplaced) is tuple):
+        if not (_is_name(self.id) and type(self.lines) is tuple and type(self.unplaced) is tuple):
             name = label("an order's id", self.id)
             settle(self, id=name, lines=tuple(self.lines), unplaced=tuple(self.unplaced))
         if not self.lines:

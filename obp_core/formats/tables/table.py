@@ -62,6 +62,11 @@ class Table:
         """The column as text."""
         return plain_texts(self.cells(column)) or self.parsed(column, text_of)
 
+    def distinct(self, column: int) -> list[str]:
+        """The column's different texts, in the sequence in which they first occur."""
+        cells = list(dict.fromkeys(map(itemgetter(column), self.rows)))
+        return list(dict.fromkeys(plain_texts(cells) or map(text_of, cells)))
+
     def names(self, column: int, parse: Callable[[Cell], Any]) -> list[Any]:
         """Like `parsed`, for a column of ids, which hardly repeat and are mostly plain text."""
         texts = plain_texts(self.cells(column))

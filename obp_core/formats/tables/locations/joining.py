@@ -98,12 +98,15 @@ class Locations:
     def measures(self, role: str, quantities: list[Any], is_limited: bool) -> list[Any] | None:
         """Each order line's weight or volume, from that of one unit here. None without any."""
         table, columns = self._table, self._columns
-        column = columns.get(f"unit_{role}", columns.get(role))
+        own_role = f"unit_{role}" if f"unit_{role}" in columns else role
+        column = columns.get(own_role)
         is_unnamed = not {role, f"unit_{role}"} & self._options.named_columns.keys()
         with located(self._path):
-            if column is None or self._key != "sku":
-                if role == "weight" and is_limited and is_unnamed and self._key == "sku":
-                    refuse_unnamed_weight(table, columns, self._spoken_for)
+            # In a table by bin, a weight may as well be what the shelf can bear.
+            if column is None or (self._key != "sku" and is_unnamed and own_role == role):
+                if role == "weight" and is_limited and is_unnamed:
+                    places = {r: at for r, at in columns.items() if r not in MEASURES}
+                    refuse_unnamed_weight(table, places, self._spoken_for)
                 return None
             each = in_one_unit(table, column, self._numbers.measures(column))
             if is_limited:
@@ -111,7 +114,7 @@ class Locations:
             elif table.faults:
                 table.faults.clear()
                 return None
-            table.raise_faults(f"--columns unit_{role}= leaves the column unused")
+            table.raise_faults(f"--columns {own_role}= leaves the column unused")
         self._used_measures[f"unit_{role}"] = column
         of_sku = {name: each[rows[0]] for name, rows in self._rows.items() if rows}
         return for_quantities(list(map(of_sku.get, self._wanted)), quantities)
@@ -204,7 +207,7 @@ class Locations:
         """A stock list may give the weight of all that is in a bin."""
         for name, (first, *others) in self._rows.items():
             for row in (row for row in others if each[row] not in (None, each[first])):
-                self._table.fault(row, column, f"differs among the rows of SKU {name!r}")
+                self._table.fault(row, column, f"differs among the rows of {name!r}")
 
     def _choose_bins(
         self,

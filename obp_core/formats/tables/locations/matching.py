@@ -25,6 +25,6 @@ def matches(wanted: Iterable[str], known: Collection[str]) -> dict[str, list[str
 def column_with(table: Table, columns: Iterable[int], names: Collection[str]) -> int | None:
     """The one of the columns that holds most of the names, if any holds half."""
     wanted = {loose(name) for name in list(names)[:1000] if name}
-    counts = {at: len(wanted & set(map(loose, set(table.texts(at))))) for at in columns}
+    counts = {at: len(wanted & set(map(loose, table.distinct(at)))) for at in columns}
     best = max(counts, key=counts.__getitem__, default=None)
     return best if best is not None and 2 * counts[best] >= len(wanted) > 0 else None

@@ -1,11 +1,13 @@
 """The layout that is assumed where none is given."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 from obp_core.formats.layout import Layout
 from obp_core.formats.options import ReadOptions
 from obp_core.formats.tables.places.addresses import Address
-from obp_core.formats.tables.places.aisles import in_natural_order, key_of
+from obp_core.formats.tables.places.aisles import faces_of, finder, in_natural_order, key_of
 from obp_core.formats.tables.table import Table, counted
 from obp_core.model.checks import tidy
 from obp_core.model.warehouse import Aisle, Warehouse
@@ -24,14 +26,19 @@ def guess_layout(
     """`names` counts each aisle's rows. `xs` has their coordinates, if the table gives those."""
     spacing = options.aisle_spacing or _AISLE_SPACING
     slot_length = options.slot_length or _SLOT_LENGTH
+    faces = faces_of(names)
     if xs:
-        left = min(xs.values())
-        aisles = [
-            Aisle(name, tidy(x - left)) for x, name in sorted({x: n for n, x in xs.items()}.items())
-        ]
+        name_at = {x: name for name, x in xs.items()}
+        aisles = [Aisle(name_at[x], tidy(x - min(name_at))) for x in sorted(name_at)]
         order = "at their coordinates,"
     else:
-        aisles, order = in_natural_order(names, spacing), f"in natural order, {spacing:g} apart and"
+        counts: Counter[str] = Counter()
+        for name, count in names.items():
+            counts[faces.get(name, name)] += count
+        aisles, order = (
+            in_natural_order(counts, spacing),
+            f"in natural order, {spacing:g} apart and",
+        )
         _warn_of_sides(table, [aisle.name for aisle in aisles])
     has_slots = any(own.slot for own in distinct)
     scale = slot_length if has_slots else 1.0
@@ -51,7 +58,10 @@ def guess_layout(
         f"{aisles[0].name}. `obp layout` writes this as a file to edit."
     )
     listed = _listed(blocks) if len(set(blocks.values())) == len(cross_aisles) + 1 else ()
-    return Layout(Warehouse(aisles, length, cross_aisles=cross_aisles), slot_length, blocks=listed)
+    warehouse = Warehouse(aisles, length, cross_aisles=cross_aisles)
+    layout = Layout(warehouse, slot_length, blocks=listed)
+    find = finder(layout)
+    return replace(layout, racks={name: str(find(aisle)) for name, aisle in faces.items()})
 
 
 def _listed(blocks: Mapping[str, int]) -> tuple[str, ...]:

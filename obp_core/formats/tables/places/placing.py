@@ -14,7 +14,7 @@ from obp_core.formats.tables.places.addresses import (
     NoPlace,
     read_addresses,
 )
-from obp_core.formats.tables.places.aisles import faces_of, finder, without_side
+from obp_core.formats.tables.places.aisles import finder, without_side
 from obp_core.formats.tables.places.blocks import block_numbers
 from obp_core.formats.tables.places.guessing import guess_layout
 from obp_core.formats.tables.places.patterns import LocationPattern
@@ -77,16 +77,15 @@ def read_places(
             names[zoned.get((own.zone, own.aisle), own.aisle)] += count
         xs = _coordinates(table, addresses, names, options)
         if layout is None:
-            layout = _guessed(table, names, xs, distinct, blocks, options)
+            layout = guess_layout(table, names, xs, distinct, blocks, options)
         elif addresses.along == "slot" and layout.slot_length is None:
             table.notes.append("The layout has no slot_length, so a slot is taken to be 1 long.")
         _note_layout(table, layout, addresses.along, blocks)
         place_of = _placer(addresses, distinct, layout, zoned, blocks, xs, options)
         places = {own: place_of(own) for own in distinct}
     unplaced = NoPlace(None, "is left out")
-    return [
-        own if isinstance(own, NoPlace) else places.get(own, unplaced) for own in addresses.rows
-    ], layout
+    rows = [own if type(own) is NoPlace else places.get(own, unplaced) for own in addresses.rows]
+    return rows, layout
 
 
 def _coordinates(
@@ -97,28 +96,10 @@ def _coordinates(
     if addresses.along != "depth" or options.aisle_spacing or not _AXES & set(words_of(header)):
         return {}
     found = {name: readings(name) for name in names}
-    mark = (
-        "," if options.decimal == "comma" or any("." not in own for own in found.values()) else "."
-    )
+    has_commas = options.decimal == "comma" or any("." not in own for own in found.values())
+    mark = "," if has_commas else "."
     xs = {name: own[mark] for name, own in found.items() if mark in own}
     return xs if len(xs) == len(names) else {}
-
-
-def _guessed(
-    table: Table,
-    names: Mapping[str, int],
-    xs: Mapping[str, float],
-    distinct: Sequence[Address],
-    blocks: Mapping[str, int],
-    options: ReadOptions,
-) -> Layout:
-    faces = faces_of(names)
-    aisles: Counter[str] = Counter()
-    for name, count in names.items():
-        aisles[faces.get(name, name)] += count
-    layout = guess_layout(table, aisles, xs, distinct, blocks, options)
-    find = finder(layout)
-    return replace(layout, racks={name: str(find(aisle)) for name, aisle in faces.items()})
 
 
 def _note_layout(table: Table, layout: Layout, along: str, blocks: Mapping[str, int]) -> None:

@@ -116,7 +116,7 @@ def _choose_location(table: Table, columns: Columns) -> list[int]:
 
 def _choose_zone(table: Table, columns: Columns, found: list[int]) -> None:
     """Several columns that vary, such as a floor and a zone, are joined into a new one."""
-    varying = [at for at in found if len(set(table.texts(at))) > 1]
+    varying = [at for at in found if len(table.distinct(at)) > 1]
     if len(varying) > 1:
         joined = map("-".join, zip(*map(table.texts, varying), strict=True))
         for row, zone in zip(table.rows, joined, strict=True):

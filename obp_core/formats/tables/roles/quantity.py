@@ -88,7 +88,7 @@ def _refuse_shipped(table: Table, column: int, free: Sequence[int], values: Valu
         if not mentions("done", header[at]) or not _may_be_part(header[at]) or at == column:
             continue
         own = values.get(at, [0.0] * len(whole))
-        parts = {number_in(text) for text in set(table.texts(at)) if text}
+        parts = {number_in(text) for text in table.distinct(at) if text}
         if own != whole and _is_within(own, whole) and any(parts) and None not in parts:
             raise InputError(
                 f"{header[at]!r} says that a part of {header[column]!r} is not to be picked; pick "

@@ -17,21 +17,19 @@ NO_LINES = (RULE, HEADER, TOTAL, TEXT, HEADING)
 
 _RULE = re.compile(r"[-=_+*|:#~.\s\u2500-\u257f]*")
 _PLACE = ("aisle", "slot", "depth", "location")
+_OR_ELSE: tuple[str, ...] = ("location", "sku")
+"""What gives the place where no aisle and slot do."""
 
 
 def leave_out_non_lines(table: Table, columns: Columns) -> None:
     """Only a row that lacks something is in question. A complete line is never left out here."""
-    texts = {
-        role: table.texts(columns[role])
-        for role in ("order", "sku", "quantity", *_PLACE)
-        if role in columns
-    }
-    needed = [role for role in _PLACE[:3] if role in texts] or [
-        r for r in ("location", "sku") if r in texts
-    ][:1]
-    suspects = set(_incomplete(table, columns, texts, needed))
+    needed = [role for role in _PLACE[:3] if role in columns]
+    needed = needed or [role for role in _OR_ELSE if role in columns][:1]
+    suspects = set(_incomplete(table, columns, needed))
     if not suspects:
         return
+    roles = ("order", "sku", "quantity", *_PLACE)
+    texts = {role: table.texts(columns[role]) for role in roles if role in columns}
     ids = Counter(name for row, name in enumerate(texts["order"]) if row not in suspects)
     shapes = {shape_of(name) for name in ids if name}
     sums = set(_sums(texts["order"], texts.get("quantity", []), suspects))
@@ -51,21 +49,18 @@ def leave_out_non_lines(table: Table, columns: Columns) -> None:
             table.leave_out(row, HEADING)
 
 
-def _incomplete(
-    table: Table, columns: Columns, texts: dict[str, list[str]], needed: Sequence[str]
-) -> Iterator[int]:
-    for role, own in texts.items():
-        if role in ("order", "quantity", *needed):
-            distinct = set(own)
-            odd = {*filter(_RULE.fullmatch, distinct), *distinct & {table.header[columns[role]]}}
-            if role == "order":
-                odd.discard("")
-            elif role == "quantity":
-                odd.update(text for text in distinct if number_in(text) is None)
-            elif role == "sku":
-                odd.update(text for text in filter(str.isalpha, distinct) if is_word("total", text))
-            if odd:
-                yield from (row for row, text in enumerate(own) if text in odd)
+def _incomplete(table: Table, columns: Columns, needed: Sequence[str]) -> Iterator[int]:
+    for role in columns.keys() & {"order", "quantity", *needed}:
+        distinct = set(table.distinct(columns[role]))
+        odd = {*filter(_RULE.fullmatch, distinct), *distinct & {table.header[columns[role]]}}
+        if role == "order":
+            odd.discard("")
+        elif role == "quantity":
+            odd.update(text for text in distinct if number_in(text) is None)
+        elif role == "sku":
+            odd.update(text for text in filter(str.isalpha, distinct) if is_word("total", text))
+        if odd:
+            yield from (row for row, text in enumerate(table.texts(columns[role])) if text in odd)
 
 
 def _is_rule(row: Sequence[Cell]) -> bool:

@@ -3,6 +3,7 @@
 import re
 import shlex
 from collections.abc import Collection, Sequence
+from unicodedata import normalize
 
 from obp_core.formats.options import Condition
 from obp_core.formats.tables.roles.columns import column_named, unused
@@ -45,7 +46,9 @@ def select(table: Table, conditions: Sequence[Condition]) -> set[int]:
 
 
 def _comparable(text: str) -> str:
-    key = re.sub(r"\s*,\s*", ",", " ".join(text.casefold().split()))
+    """The text without case, character width, spare spaces, a closing point and leading zeros."""
+    words = normalize("NFKC", text).casefold().removesuffix(".").split()
+    key = re.sub(r"\s*,\s*", ",", " ".join(words))
     return re.sub(r"^0*(\d+?)(\.0+)?$", r"\1", key)
 
 
@@ -60,7 +63,7 @@ def refuse_closed_rows(table: Table, columns: Columns, spoken_for: Collection[in
         )
         if at in spoken_for or (not is_flag and len(set(table.sample(at)[:200])) > _MOST_STATES):
             continue
-        states = list(dict.fromkeys(table.texts(at)))
+        states = table.distinct(at)
         closed = _flagged(states) if is_flag else []
         if not closed and len(states) <= _MOST_STATES:
             closed = _closed(name, states)

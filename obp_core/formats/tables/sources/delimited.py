@@ -107,7 +107,8 @@ def _rows(
         if at < resume or not line.strip(nothing):
             continue
         if '"' not in line:
-            yield at + 1, line.split(delimiter)
+            row = line.split(delimiter)
+            yield at + 1, row
             continue
         row, taken = _quoted_row(lines, at, delimiter, width)
         resume = at + taken

@@ -99,7 +99,8 @@ def _check_kinds(table: Table, timed: Columns, times: dict[str, list[Time]]) -> 
             raise InputError(f"is {_kind(time)}, but the table's first time is {first}")
 
     for role, column in timed.items():
-        table.converted(times[role], column, check)
+        if any(_kind(time) != first for time in set(times[role]) - {None}):
+            table.converted(times[role], column, check)
 
 
 def in_minutes(

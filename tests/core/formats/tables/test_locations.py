@@ -29,8 +29,17 @@ def test_a_weight_there_is_one_units(join, header):
 def test_a_doubtful_weight_there_matters_only_with_a_capacity(join):
     for master in ("sku,bin,Net Wt / oak,A-01-1,1.5", "sku,bin,weight / oak,A-01-1,"):
         assert [order.weight for order in join(ORDERS, master).orders] == [2, 5]
-        with pytest.raises(obp.InputError, match="unit_weight="):
+        with pytest.raises(obp.InputError) as raised:
             join(ORDERS, master, capacity=9)
+        counted = join(ORDERS, master, capacity=9, **proposed(raised.value, -1))
+        assert [order.weight for order in counted.orders] == [2, 5]
+
+
+def test_a_weight_in_a_table_by_bin_is_a_doubt(join):
+    tables = "order,qty,bin / 1,2,K1", "bin,aisle,slot,weight / K1,1,4,3"
+    with pytest.raises(obp.InputError) as raised:
+        join(*tables, capacity=9)
+    assert join(*tables, capacity=9, **proposed(raised.value)).orders[0].weight == 6
 
 
 def test_skus_match_in_any_case_and_with_any_zeros_if_that_is_unique(join):

@@ -42,6 +42,7 @@ def test_closed_rows_stop_the_run_until_rows_are_chosen(obey, status):
     ("where", "orders"),
     [
         ("status=OPEN", "79"),
+        ("status=\uff2fpen.", "79"),
         ("Status!=cancelled", "79"),
         ("status=open,cancelled", "789"),
         (["status=open", "status=cancelled"], "789"),
