@@ -4,10 +4,13 @@ Signals belong to the program. So only the `obp` command keeps handlers of its o
 that someone else has installed, or a signal that they ignore, is never replaced.
 """
 
+import _thread
 import signal
 import threading
+import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager
+from types import FrameType
 
 
 class _Interrupts:
@@ -22,7 +25,7 @@ class _Interrupts:
     def install(self) -> None:
         for number in (signal.SIGINT, signal.SIGTERM):
             if signal.getsignal(number) in (signal.SIG_DFL, signal.default_int_handler):
-                signal.signal(number, self._handle)
+                signal.signal(number, self._receive)
 
     def defer(self) -> None:
         self._is_deferring |= _in_main_thread()
@@ -34,7 +37,13 @@ class _Interrupts:
             if self._is_pending:
                 self._handle()
 
-    def _handle(self, *_: object) -> None:
+    def _receive(self, number: int, frame: FrameType | None) -> None:
+        if _is_in_llvm(frame):  # its callbacks would swallow the exception, and lose their code
+            threading.Timer(0.01, _thread.interrupt_main, (number,)).start()
+        else:
+            self._handle()
+
+    def _handle(self) -> None:
         self._is_pending = self._is_deferring and not self._is_pending
         if not self._is_pending:
             self._is_deferring = True  # `timeout`, for one, sends its signal twice
@@ -64,6 +73,11 @@ def unwinding_on_sigterm() -> Iterator[None]:
             signal.signal(signal.SIGTERM, signal.SIG_DFL)
         if was_received:
             signal.raise_signal(signal.SIGTERM)
+
+
+def _is_in_llvm(frame: FrameType | None) -> bool:
+    modules = (caller.f_globals.get("__name__", "") for caller, _ in traceback.walk_stack(frame))
+    return any(str(module).startswith("llvmlite.binding") for module in modules)
 
 
 def _in_main_thread() -> bool:

@@ -101,3 +101,43 @@ def test_a_signal_between_the_search_and_the_saving_loses_no_plan(obp_command, t
     done = obp_command("solve", "hard.json", "--method", "late:go", "--out", "plan.json")
     assert done.returncode == 0, done.stderr
     assert len(obp.read_result(tmp_path / "plan.json").solution.batches) == 30
+
+
+IN_THE_COMPILER = """
+import signal, sys
+from obp_models.cli import app, main
+
+def interrupt(frame, event, _):
+    if event == "call" and frame.f_code.co_name == "_raw_object_cache_notify":
+        sys.setprofile(None)
+        signal.raise_signal(signal.SIGINT)
+
+def compile_on_the_main_thread():
+    import time, numba
+    sys.setprofile(interrupt)
+    numba.njit(lambda: 1)()
+    for _ in range(1000):
+        time.sleep(0.01)
+
+app.command("try")(compile_on_the_main_thread)
+main()
+"""
+
+
+def test_ctrl_c_inside_a_callback_of_the_compiler_is_not_lost():
+    command = [sys.executable, "-c", IN_THE_COMPILER, "try"]
+    done = subprocess.run(command, capture_output=True, text=True)
+    assert (done.returncode, done.stderr) == (130, "")
+
+
+def test_ctrl_c_during_the_first_compilation_gives_a_plan(tmp_path):
+    obp.write_instance(INSTANCE, tmp_path / "hard.json")
+    command = [sys.executable, *COMMAND, "solve", "hard.json", "--out", "plan.json"]
+    environment = os.environ | {"OBP_CACHE_DIR": str(tmp_path / "empty")}
+    pipes = {"stdout": subprocess.DEVNULL, "stderr": subprocess.PIPE, "text": True}
+    with subprocess.Popen(command, cwd=tmp_path, env=environment, **pipes) as process:
+        assert "Compiling" in process.stderr.readline()
+        process.send_signal(signal.SIGINT)
+        assert "Traceback" not in process.stderr.read()
+    assert process.returncode == 0
+    assert obp.verify(INSTANCE, obp.read_result(tmp_path / "plan.json")) == []
