@@ -28,6 +28,7 @@ _COMMANDS = (
     "generate",
     "convert",
     "methods",
+    "compile",
 )
 
 app = typer.Typer(
