@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from heuristics.local_search.threads import Parallel
+from obp_core.jit.clock import now
 from obp_core.jit.decorators import Flags, Floats
 from obp_core.runs.problem import Problem
 from obp_models.columns.pricer import Priced, Pricer
@@ -21,7 +22,7 @@ from obp_models.columns.sets import Columns, Rows, unpack_sets
 _SLOPE = 20.0
 """By how much the logarithm of the work tends to rise, per unit by which the scale does."""
 _ITEMS_PER_PART, _ROUTES_PER_PART = 8, 200_000
-_TOLERANCE = 1e-10
+_TOLERANCE, _MARGIN = 1e-10, 1.15
 
 
 class Pass(NamedTuple):
@@ -60,11 +61,13 @@ class ScaledPricing:
         routes: float,
         ceiling: float,
         parallel: Parallel,
+        deadline: float = math.inf,
     ) -> Pass | None:
         """One pass of about so many routes. None if it was halted.
 
         The bound holds for the plans that cost at most `ceiling`. A part that takes too long is
-        searched again at a smaller scale, at which the earlier parts' results still hold.
+        searched again at a smaller scale, at which the earlier parts' results still hold. The
+        scale also falls whenever the parts that are left would not be done by the deadline.
         """
         scale, threads = self.scale_for(routes), len(self._pricers)
         count = int(max(min(self.problem.size / _ITEMS_PER_PART, routes / _ROUTES_PER_PART), 1))
@@ -72,7 +75,7 @@ class ScaledPricing:
         below = -_TOLERANCE * ceiling / self.problem.size
         while waiting:
             parts, waiting = waiting[:threads], waiting[threads:]
-            budget = int(routes * min(3 / count, 1.5))
+            began, budget = now(), int(routes * min(3 / count, 1.5))
             arguments = duals.times(scale), rows, limits, halt, below
             results = parallel(
                 [
@@ -86,6 +89,9 @@ class ScaledPricing:
             if failed := [p for p, r in zip(parts, results, strict=True) if not r.is_complete]:
                 waiting, wasted = failed + waiting, wasted + budget * len(failed)
                 scale, cut = max(scale - cut, 0.0), 2 * cut
+            needed = _MARGIN * (now() - began) * math.ceil(len(waiting) / threads)
+            if needed > (left := max(deadline - now(), 1e-6)):
+                scale = max(scale - math.log(needed / left) / _SLOPE, 0.0)
         routed = sum(priced.routed for priced in done)
         self._last = scale, routed
         columns = Columns(*map(np.concatenate, zip(*(p.columns for p in done), strict=True)))

@@ -77,6 +77,8 @@ class DualAscent:
                 if (is_cold and priced.shortfall < _CLOSE_ENOUGH) or idle == _MOST_IDLE_PASSES:
                     return True
                 routed = priced.routed
+                if priced.scale < 1 and not self._is_counted and self.pass_seconds > run.remaining:
+                    return False  # a shorter pass would prove less
                 if priced.scale < 1:  # while passes find columns, more passes beat longer ones
                     self._routes *= 1.25 if len(priced.columns.costs) > 3 else 2.5
                 if self._is_counted and self._routes > _ROUTES_WITHOUT_A_CLOCK:
@@ -131,7 +133,8 @@ class DualAscent:
         if 3 * routes > affordable:
             routes = max(0.7 * affordable, 1)
         arguments = master.tightened_duals(), master.rows, self.limits, run.halt
-        priced = exact.price(*arguments, routes, self.goal.cutoff, parallel)
+        deadline = math.inf if self._is_counted else began + run.remaining
+        priced = exact.price(*arguments, routes, self.goal.cutoff, parallel, deadline)
         if priced is not None:
             self.pass_seconds = now() - began
             self._routes_per_second = (priced.routed + 1) / (self.pass_seconds + 1e-9)

@@ -21,7 +21,7 @@ from obp_models.exact.tree.workers import work_on
 logger = logging.getLogger("obp")
 
 # Shares of the time: for the primal heuristic at least, and for the dual ascent on one thread.
-_PRIMAL_SHARE, _ASCENT_SHARE = 0.15, 0.55
+_PRIMAL_SHARE, _ASCENT_SHARE = 0.15, 0.65
 _WIDE_GAP = 0.01
 
 
