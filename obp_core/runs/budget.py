@@ -13,6 +13,8 @@ from obp_core.runs.supervisor import supervise
 
 Value = TypeVar("Value")
 
+_LEAST_SECONDS = 0.6
+
 
 def new_run(
     problem: Problem,
@@ -33,6 +35,15 @@ def new_run(
         seed=whole("the seed", seed, least=0),
         threads=all_cores() if threads is None else whole("threads", threads),
     )
+
+
+def allow_for_loading(run: Run) -> None:
+    """Lengthen a short time limit of which importing the method has left too little.
+
+    Limits are kept to within a second, and a small instance is proven in a fraction of that.
+    """
+    least = min(run.time_limit, _LEAST_SECONDS)
+    run.time_limit += max(least - run.remaining, 0.0)
 
 
 def run_briefly(problem: Problem, time_limit: float | None, work: Callable[[Run], Value]) -> Value:
