@@ -131,9 +131,9 @@ def _repaired(problem: Problem, batch_of: Ints) -> Plan:
     """The plan made feasible: the lightest orders of overloaded carts go into new ones."""
     plan, removed = plan_of(batch_of), []
     loads = np.column_stack([np.bincount(batch_of, column) for column in problem.loads.T])
-    is_overloaded = (loads > problem.room).any(axis=1)
+    overloaded = set(np.nonzero(loads > problem.room)[0].tolist())
     for batch in plan:
-        if is_overloaded[batch_of[batch[0]]]:
+        if batch_of[batch[0]] in overloaded:
             batch.sort(key=lambda order: -(problem.loads[order] / problem.room).max())
             while not problem.fits(batch):
                 removed.append(batch.pop())

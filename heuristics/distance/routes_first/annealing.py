@@ -35,8 +35,8 @@ _RECALLS, _FRESH_ROUTES, _ADOPTIONS, _SWAPS = 0.4, 0.03, 0.2, 0.3
 # The price settles where the routes carry every order for this share of the time.
 _FEASIBLE_SHARE, _PRICE_STEP = 0.7, 0.001
 _MOVES_BETWEEN_MEMORIES = 50
-_PACKING_STEPS, _PAUSE = 400, 80
-"""A packing that fails is paid for with so many moves without one."""
+_PAUSE, _FAILURES_IN_A_ROW = 80, 20
+"""Each packing that fails is paid for with a pause of so many moves. A few can be saved up."""
 _MOST_DRAWS = 12
 """An aisle to drop is the least needed of up to so many drawn."""
 
@@ -76,8 +76,10 @@ class RouteAnnealer(NamedTuple):
     """Each order's route, for the shortest routes met on which whole orders fit."""
     route_of: Ints
     excess: Floats
+    """These two are room for `pack`."""
     serves: Flags
     row: Words
+    """The orders and the picks of the route that was traced last."""
     stream: Stream
 
 
@@ -87,7 +89,7 @@ def anneal_routes(
 ) -> float:
     """Leave in `best` any routes that are shorter than `shortest`, and return the shortest."""
     routes, flow, stream = annealer.routes, annealer.flow, annealer.stream
-    loads, next_packing = annealer.orders.loads, -20 * _PAUSE
+    loads, next_packing = annealer.orders.loads, -_FAILURES_IN_A_ROW * _PAUSE
     length, least_load = 0.0, 1.0 - len(routes.length)
     for route in range(len(routes.length)):
         routes.length[route] = _trace(annealer, routes.aisles[route], routes.depth[route])[1]
@@ -111,13 +113,13 @@ def anneal_routes(
                 length, unserved = length - gain, left_over
                 is_packable = unserved == 0 and length < shortest * (1 - 1e-9)
                 if is_packable and move >= next_packing:
-                    if pack(
-                        flow, loads, _PACKING_STEPS, stream, annealer.route_of, annealer.excess
-                    ):
+                    if pack(flow, loads, stream, annealer.route_of, annealer.excess):
                         shortest = length
                         copy_into(annealer.best, annealer.route_of)
                     else:
-                        next_packing = max(next_packing, move - 20 * _PAUSE) + _PAUSE
+                        next_packing = (
+                            max(next_packing, move - _FAILURES_IN_A_ROW * _PAUSE) + _PAUSE
+                        )
         step = _PRICE_STEP * (int(unserved > 0) - 1 + _FEASIBLE_SHARE)
         price = annealer.price[0] * (1 + step)
         annealer.price[0] = min(max(price, least_price), 1e4 * least_price)
@@ -231,7 +233,7 @@ def _any_of(aisles: np.uint64, stream: Stream) -> np.uint64:
     """One of the set bits, if there is any."""
     for _ in range(below(stream, count_bits(aisles))):
         aisles = drop_lowest_bit(aisles)
-    return aisles ^ drop_lowest_bit(aisles)
+    return np.uint64(aisles ^ drop_lowest_bit(aisles))
 
 
 @inline
@@ -243,5 +245,6 @@ def _store(routes: Routes, at: int, aisles: np.uint64, depth: float, length: flo
 def _remember(annealer: RouteAnnealer, route: int) -> None:
     routes, memory = annealer.routes, annealer.memory
     key = routes.aisles[route] + np.uint64(1009 * routes.length[route])
-    slot = np.int64((key * np.uint64(0x9E3779B97F4A7C15)) >> np.uint64(33)) % len(memory.aisles)
+    mixed = np.int64((key * np.uint64(0x9E3779B97F4A7C15)) >> np.uint64(33))
+    slot = int(mixed) % len(memory.aisles)
     _store(memory, slot, routes.aisles[route], routes.depth[route], routes.length[route])

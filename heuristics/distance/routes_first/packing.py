@@ -6,20 +6,18 @@ from heuristics.local_search.state import NONE
 from obp_core.jit.decorators import Floats, Ints, inline, inner
 from obp_core.jit.intrinsics import greatest
 
+_STEPS = 400
 _NOISE = 0.1
 """The mean discount on a move's overload, as a share of the load of the order that moves."""
 
 
 @inner
-def pack(
-    flow: Flow, loads: Floats, steps: int, stream: Stream, route_of: Ints, excess: Floats
-) -> bool:
+def pack(flow: Flow, loads: Floats, stream: Stream, route_of: Ints, excess: Floats) -> bool:
     """Round the flow, and pass overload from cart to cart until it finds room.
 
     Args:
         flow: It carries every order.
         loads: The orders' loads, as shares of a cart.
-        steps: The most orders to move.
         stream: Random numbers.
         route_of: Filled with each order's route.
         excess: Filled with each route's load, less one cartload.
@@ -35,7 +33,7 @@ def pack(
             if flow.carried[route, order] > flow.carried[route_of[order], order]:
                 route_of[order] = route
         excess[route_of[order]] += loads[order]
-    for _ in range(steps):
+    for _ in range(_STEPS):
         overloaded = False
         for route in range(len(excess)):
             overloaded |= excess[route] > NOTHING

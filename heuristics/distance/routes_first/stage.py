@@ -3,7 +3,7 @@
 import numpy as np
 
 from heuristics.distance.routes_first.annealing import Orders, RouteAnnealer, Routes, anneal_routes
-from heuristics.distance.routes_first.flow import MAX_ROUTES, new_flow
+from heuristics.distance.routes_first.flow import new_flow
 from heuristics.local_search.random_numbers import new_stream
 from heuristics.local_search.threads import padded
 from obp_core.jit.decorators import Ints
@@ -14,7 +14,8 @@ from obp_core.runs.run import Run
 # Temperatures are shares of an aisle's length.
 _HOT, _COLD = 0.4, 0.09
 _FEWEST_ORDERS_PER_CART = 5.5
-_MOST_ORDERS = 1_000
+_MOST_CARTS, _MOST_ORDERS = 25, 1_000
+"""With more, the routes take longer to settle than the orders do."""
 _MEMORY = 512
 _MOVES_PER_SWEEP = 3
 """So many take about as long as a move of every order."""
@@ -27,7 +28,7 @@ def suits_routes_first(problem: Problem) -> bool:
         problem.routing == "traversal"
         and problem.instance.warehouse.blocks == 1
         and problem.packed.router.column_words == 1
-        and 1 < batches <= MAX_ROUTES
+        and 1 < batches <= _MOST_CARTS
         and _FEWEST_ORDERS_PER_CART * batches <= problem.size <= _MOST_ORDERS
     )
 
