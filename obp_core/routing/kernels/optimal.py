@@ -43,10 +43,14 @@ def length(geometry: Geometry, a: Words, b: Words) -> float:
             costs[states.SUBAISLES + states.FROM_BACK] = np.inf
         if geometry.blocks != 2:
             _interpret(geometry.table, costs)
-        elif geometry.has_links:
-            _two_blocks_with_links(costs)
-        else:
+        elif not geometry.has_links:
             _two_blocks(costs)
+        elif column == first:  # links triple the states, of which the outer columns need few
+            _first_with_links(costs)
+        elif column == last:
+            _last_with_links(costs)
+        else:
+            _inner_with_links(costs)
     return float(costs[states.TOUR])
 
 
@@ -75,24 +79,22 @@ def _interpret(table: Ints, costs: Floats) -> None:
         costs[table[at]] = least(costs[table[at + 1]], costs[table[at + 2]] + costs[table[at + 3]])
 
 
-def _compiled(blocks: int, has_links: bool) -> Any:
-    """The instructions as straight machine code. More than two blocks take too long to compile."""
+def _compiled(has_links: bool, is_first: bool = False, is_last: bool = False) -> Any:
+    """The instructions for two blocks as straight machine code. More take too long to compile."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         values: dict[int, Any] = {}
-        loaded = {states.TOUR}
 
         def place(slot: int) -> Any:
             return builder.gep(args[0], [context.get_constant(types.int64, slot)])
 
         def value(slot: int) -> Any:
             if slot not in values:
-                loaded.add(slot)
                 values[slot] = builder.load(place(slot))
             return values[slot]
 
-        listed = states.instructions(blocks, has_links)[1]
-        for target, rival, source, weight in listed:
+        program = states.program(2, has_links, is_first)
+        for target, rival, source, weight in program.instructions:
             cost = (
                 value(source)
                 if weight == states.ZERO
@@ -103,11 +105,12 @@ def _compiled(blocks: int, has_links: bool) -> Any:
                     builder.fcmp_ordered("<", value(rival), cost), value(rival), cost
                 )
             values[target] = cost
-        for slot in sorted(loaded & {target for target, *_ in listed}):  # the next column's input
+        for slot in [states.TOUR] if is_last else program.results:
             builder.store(values[slot], place(slot))
         return context.get_dummy_value()
 
     return intrinsic(lambda _, costs: (types.void(costs), emit))
 
 
-_two_blocks, _two_blocks_with_links = _compiled(2, False), _compiled(2, True)
+_two_blocks, _inner_with_links = _compiled(False), _compiled(True)
+_first_with_links, _last_with_links = _compiled(True, is_first=True), _compiled(True, is_last=True)

@@ -9,7 +9,7 @@ state by one column. Each reads `costs[target] = min(costs[rival], costs[source]
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cache, partial
 from itertools import chain, product
 from typing import Any, NamedTuple
@@ -105,7 +105,7 @@ class _Writer:
     def __init__(self, blocks: int) -> None:
         self.slots = SUBAISLES + WAYS * blocks
         self.instructions: list[Instruction] = []
-        self._cheapest: dict[tuple[int, ...], int] = {}
+        self._cheapest: dict[frozenset[int], int] = {}
 
     def slot(self) -> int:
         self.slots += 1
@@ -113,39 +113,53 @@ class _Writer:
 
     def least(self, sums: Iterable[tuple[int, int]], target: int | None = None) -> int:
         """The slot that holds the least of these sums of two slots."""
-        target, rival = self.slot() if target is None else target, NEVER
-        for source, weight in sums:
+        rival, left = NEVER, sorted(sums, key=lambda pair: pair[1] != ZERO)
+        if left[0][1] == ZERO and (len(left) > 1 or target is None):
+            rival = left.pop(0)[0]  # it needs no instruction of its own
+        target = self.slot() if target is None else target
+        for source, weight in left:
             self.instructions.append((target, rival, source, weight))
             rival = target
-        return target
+        return rival
 
-    def cheapest(self, weights: tuple[int, ...]) -> int:
-        """Where several ways lead from one state to another, only the cheapest is tried."""
-        if len(weights) > 1 and weights not in self._cheapest:
-            self._cheapest[weights] = self.least((weight, ZERO) for weight in weights)
-        return self._cheapest.get(weights, weights[0])
+    def cheapest(self, slots: Sequence[int]) -> int:
+        """The slot that holds the least of these slots. Each such minimum is computed once."""
+        if len(slots) > 1 and (key := frozenset(slots)) not in self._cheapest:
+            self._cheapest[key] = self.least((slot, ZERO) for slot in slots)
+        return self._cheapest.get(frozenset(slots), slots[0])
 
     def step(
         self, layer: dict[Any, int], moves: "Moves", targets: dict[Any, int]
     ) -> dict[Any, int]:
         """Advance the states of a layer, given with their slots. Returns the next layer."""
-        ways: dict[Any, dict[int, tuple[int, ...]]] = defaultdict(dict)
+        ways: dict[Any, dict[int, list[int]]] = defaultdict(lambda: defaultdict(list))
         for state, source in layer.items():
             for following, weight in moves(state):
-                ways[following][source] = (*ways[following].get(source, ()), weight)
-        sums = {
-            state: [(source, self.cheapest(weights)) for source, weights in sources.items()]
-            for state, sources in ways.items()
-        }
-        return {state: self.least(sums[state], targets.get(state)) for state in sums}
+                ways[following][source].append(weight)
+        return {state: self.least(self._sums(ways[state]), targets.get(state)) for state in ways}
+
+    def _sums(self, weights_from: dict[int, list[int]]) -> list[tuple[int, int]]:
+        """Only the cheapest way from each source counts, and the cheapest source for each way."""
+        sources: dict[int, list[int]] = defaultdict(list)
+        for source, weights in weights_from.items():
+            sources[self.cheapest(weights)].append(source)
+        free = [(source, ZERO) for source in sources.pop(ZERO, ())]
+        return free + [(self.cheapest(alike), weight) for weight, alike in sources.items()]
 
 
 Moves = Callable[[State], Iterable[Move]]
 
 
+class Program(NamedTuple):
+    slots: int
+    instructions: list[Instruction]
+    results: list[int]
+    """The slots that the instructions leave for the next column, and TOUR."""
+
+
 @cache
-def instructions(blocks: int, has_links: bool) -> tuple[int, list[Instruction]]:
-    """The number of slots, and the instructions for one column.
+def program(blocks: int, has_links: bool, is_first: bool = False) -> Program:
+    """The instructions for any column, or the fewer that the first one needs.
 
     Before the first column, ZERO and START hold 0 and all other slots infinity. After each
     column, TOUR holds the shortest tour that ends there.
@@ -161,16 +175,17 @@ def instructions(blocks: int, has_links: bool) -> tuple[int, list[Instruction]]:
     steps = [_remembered(step) for step in steps]
 
     start = State((0,) * (blocks + 1), (False,) * (blocks + 1), 2 * has_links)
-    layer = carried = {s: START if s == start else writer.slot() for s in _reachable(start, steps)}
+    carried = {s: START if s == start else writer.slot() for s in _reachable(start, steps)}
+    layer = {start: START} if is_first else carried
     for step in steps:
         layer = writer.step(layer, step, carried if step is steps[-1] else {})
     writer.step(layer, _finish, {"tour": TOUR})
-    return writer.slots, writer.instructions
+    return Program(writer.slots, writer.instructions, [*layer.values(), TOUR])
 
 
 def table(blocks: int, has_links: bool) -> Ints:
     """For the kernel: the numbers of slots and of instructions, and then the instructions."""
-    slots, listed = instructions(blocks, has_links)
+    slots, listed, _ = program(blocks, has_links)
     return np.fromiter(chain((slots, len(listed)), *listed), np.int64)
 
 
