@@ -31,7 +31,7 @@ show("and at most 5 tours, none longer than 80")
 
 # Any other linear rule is plain Pyomo. x[i, j] is 1 if order i is in batch j, and the model
 # numbers orders by their position. Here an urgent order shares its cart with at most one other.
-urgent = instance.position["A110"]
+urgent = instance.position["A105"]
 
 
 @model.Constraint([j for i, j in model.x if i == urgent])
@@ -40,4 +40,4 @@ def little_company(model, j):
     return orders <= 2 + (instance.max_orders - 2) * (1 - model.x[urgent, j])
 
 
-show("and A110 with at most one other order")
+show("and A105 with at most one other order")

@@ -1,7 +1,6 @@
 """Every solver behind one interface. Those that are not installed are skipped, except SCIP."""
 
 import _thread
-import contextlib
 import json
 import shutil
 import subprocess
@@ -12,8 +11,9 @@ import pytest
 
 import obp_models as obp
 from obp_models.milp.linear import linear_form
-from obp_models.solvers import interfaces
+from obp_models.solvers import interfaces, through_pyomo
 from obp_models.solvers.choice import Solver
+from obp_models.solvers.matrix import Job, Outcome
 from tests.oracles import least_distance
 from tests.samples import EXAMPLE, random_instance
 
@@ -81,20 +81,19 @@ def test_a_gap_ends_the_solve_and_is_no_proof(solver, gap):
     assert result.lower_bound <= obp.solve(HARD, routing="return").objective
 
 
-def test_scip_keeps_the_row_that_counts_aisles(caplog):
+def test_scip_keeps_the_row_that_counts_aisles():
+    """With its own defaults, SCIP 10.0 breaks that row here."""
     model = obp.build_model(obp.generate("oncan-1", 10, seed=10), formulation="corrected")
-    options = {"limits/solutions": 1, "constraints/linear/upgrade/xor": True}
-    with contextlib.suppress(obp.NoPlanError):  # a later SCIP may get it right
-        obp.solve_model(model, solver="scip", solver_options=options, time_limit=60)
-    assert "dropped" in caplog.text or linear_form(model).matrix.accepts(
-        linear_form(model).values()
-    )
-    assert (
-        obp.solve_model(
-            model, solver="scip", solver_options={"limits/solutions": 1}, time_limit=60
-        ).status
-        == "feasible"
-    )
+    options = {"solver_options": {"limits/solutions": 3}, "time_limit": 60}
+    assert obp.solve_model(model, solver="scip", **options).status == "feasible"
+
+
+def test_an_answer_that_breaks_the_model_is_dropped(monkeypatch):
+    matrix = linear_form(obp.build_model(SMALL)).matrix
+    faulty = Outcome("optimal", values=0 * matrix.cost, bound=1e6)
+    monkeypatch.setattr(through_pyomo, "_solve_newer", lambda *_: faulty)
+    monkeypatch.setattr(through_pyomo, "_let_threads_run_beside_scip", lambda: None)
+    assert through_pyomo.solve(Job(matrix, Solver("scip")), print) == Outcome(was_faulty=True)
 
 
 def test_a_cutoff_gives_no_bound():
