@@ -200,6 +200,8 @@ def run_model(
         if specification.as_built is None or specification.as_built.matches(model):
             ended.outcome = optimise(model, run, solver, start)
         else:
+            if specification.caveat:
+                logger.warning(specification.caveat)
             ended.changed = linear_form(model)
             ended.outcome = solve_linear(model, ended.changed, run, solver, start)
 

@@ -44,6 +44,8 @@ class ModelSpecification(ABC):
     """The name of the binary variables that say what the plan is."""
     is_exact = True
     """Whether the model's bounds hold for the real problem."""
+    caveat: str | None = None
+    """What a user who has changed the model must know about its bounds."""
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem

@@ -71,7 +71,7 @@ class FlowBlock(RoutingBlock):
         return along_arcs + 2 * (into_aisles + on_to_the_depot)
 
     def entering(self, offset: float) -> Any:
-        """An expression that is 1 if the batch has a pick in the aisle at this offset."""
+        """An expression that is 1 at least if the batch has a pick in this aisle."""
         at = (s for s, stop in enumerate(self.stops) if stop.offset == offset)
         return sum(self._flow(s, set(Way) - {Way.SKIP}) for s in at)
 
@@ -168,7 +168,7 @@ def _stops(graph: StateGraph, geometry: Geometry, j: int, orders: Iterable[int])
         for offset, at in picks.items()
     }
     if graph.stops_at_depot:
-        # A shortest tour traverses an aisle without picks only if it is next to the depot.
+        # Some shortest tour traverses no aisle without picks, except next to the depot.
         left = [offset for offset in geometry.offset if min(picks) <= offset < 0][-1:]
         right = [offset for offset in geometry.offset if 0 < offset <= max(picks)][:1]
         stops = {offset: Stop(offset, set(Way), {}) for offset in left + right} | stops

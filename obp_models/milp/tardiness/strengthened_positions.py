@@ -27,6 +27,12 @@ class Window(NamedTuple):
 class StrengthenedPositions(PositionModel):
     """delay[b, p, k] is how long after its earliest start batch b starts, if x[b, p, k] is 1."""
 
+    caveat = (
+        "The position-strengthened model leaves out plans in which a picker waits, and all but "
+        "one numbering of the pickers. If your rows say who picks a batch or when, its status and "
+        "bound may not hold for other plans; use the formulation position then."
+    )
+
     def __init__(self, problem: TardinessProblem) -> None:
         super().__init__(problem)
         terms = [self.pickers * (4 * len(batch) + 10) for batch in self.batches]

@@ -8,7 +8,7 @@ import pytest
 from pyomo.contrib.solver.solvers.highs import Highs
 
 import obp_models as obp
-from tests.samples import EXAMPLE, plan_of, random_instance, tight_shift
+from tests.samples import EXAMPLE, of_picks, plan_of, random_instance, tight_shift
 
 EVERY_MODEL = [(o, name) for o, names in obp.FORMULATIONS.items() for name in names]
 
@@ -150,6 +150,18 @@ def test_the_models_pickers_are_kept():
     result = obp.solve_model(model, time_limit=60)
     assert [batch.picker for batch in result.solution.batches].count(1) == 1
     assert (result.status, result.objective) == ("optimal", pytest.approx(directly(model)))
+
+
+def test_a_rule_on_pickers_needs_henns_own_model(caplog):
+    """The best plan under this rule lets one picker idle while an order waits."""
+    shift = of_picks([(0, 5)], [(0, 0.5)], [(0, 0.5)], max_orders=1)
+    orders = [replace(o, due=due) for o, due in zip(shift.orders, (10, 11, 1), strict=True)]
+    options = {"objective": "tardiness", "pickers": 2, "speed": 1, "pick_time": 0, "setup_time": 0}
+    for formulation, optimum in (("position", 0), ("position-strengthened", 1)):
+        model = obp.build_model(replace(shift, orders=orders), formulation=formulation, **options)
+        model.same = pyo.Constraint(expr=sum(model.y[0, 0, :]) == sum(model.y[1, 0, :]))
+        assert obp.solve_model(model, time_limit=60).objective == optimum
+        assert ("use the formulation position" in caplog.text) == bool(optimum)
 
 
 def test_a_length_that_no_real_route_has_is_not_passed_off_as_one(caplog):
