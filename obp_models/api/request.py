@@ -10,7 +10,7 @@ from obp_core.model.checks import finite, whole
 from obp_core.model.errors import InputError, NoPlanError, VerificationError
 from obp_core.model.instance import Instance
 from obp_core.model.result import Progress, Result
-from obp_core.runs.budget import new_run
+from obp_core.runs.budget import allow_for_loading, new_run
 from obp_core.runs.stopping import NoImprovement, StoppingRule, TargetValue
 from obp_core.runs.supervisor import supervise
 from obp_models.api.answer import answer
@@ -56,6 +56,7 @@ class Request:
             problem, self.time_limit, self.iterations, self.seed, self.threads, self._rules()
         )
         params = bind(method.name, method.load(), {**self._options_for(method), **self.params})
+        allow_for_loading(run)
         if not is_cold(self.warm_start) and not method.improves:
             raise InputError(
                 f"the method {method.name} builds its own plan and takes no warm start"

@@ -14,7 +14,9 @@ from tests.samples import of_picks, random_instance
 
 def test_each_formulation_with_each_solver_and_start(tmp_path):
     instance = random_instance(4, size=4, aisles=3)
-    study = obp.study(instance, routing="return", solvers="highs,cbc", workers=1, out=tmp_path)
+    study = obp.study(
+        instance, routing="return", solvers="highs,cbc", time_limit=60, workers=1, out=tmp_path
+    )
     assert [(row.formulation, row.solver, row.warm_start) for row in study.rows] == [
         (formulation, solver, start)
         for formulation in obp.FORMULATIONS["distance"]
@@ -71,7 +73,7 @@ def test_the_timed_models_bound_the_optimum(objective):
         for cuts in combinations(range(1, 4), count)
     )
     optimum = min(problem.value(plan) for plan in plans if problem.is_feasible(plan))
-    study = obp.study(instance, workers=1, **setting)
+    study = obp.study(instance, time_limit=60, workers=1, **setting)
     assert tuple(row.formulation for row in study.rows[::2]) == obp.FORMULATIONS[objective]
     assert study.rows[0].status == "optimal" and not study.contradictions
     for row in study.rows:
@@ -99,7 +101,7 @@ def test_a_bound_above_a_verified_plan_is_a_contradiction():
 
 
 @pytest.mark.parametrize(
-    "options", [{"solvers": "gurobi"}, {"formulations": "position"}, {"warm_start": "luck"}]
+    "options", [{"solvers": "simplex"}, {"formulations": "position"}, {"warm_start": "luck"}]
 )
 def test_unknown_names_are_refused(options):
     with pytest.raises(obp.InputError, match="unknown"):
