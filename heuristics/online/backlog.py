@@ -23,6 +23,17 @@ class Backlog(TimedProblem):
     """The problem of one decision. Its instance lists the waiting orders from the oldest on.
 
     A plan's value is what the objective comes to for these orders if no others arrive.
+
+    Args:
+        instance: The warehouse, the cart and the waiting orders.
+        routing: The routing policy.
+        objective: `completion` or `turnover`.
+        free: When each picker can leave, in minutes.
+        carried: The batches that the last decision left.
+        worst_turnover: The longest turnover among the orders that have left.
+
+    Raises:
+        InputError: The objective or the routing policy is unknown.
     """
 
     def __init__(

@@ -3,8 +3,9 @@
 For one picker, no other sequence of the same batches has a shorter longest turnover (Jackson's
 rule). Orders are numbered from the oldest, so a batch's lowest number, its head, is its place.
 
-A plan costs its minutes of work plus `urgency` times its span: the longest time from an
-order's origin until it is complete.
+An order's origin is the time from which the objective counts: its arrival for the turnover, and 0
+for the completion time. A plan's span is the longest time from an order's origin until it is
+complete. A plan costs its minutes of work plus `urgency` times its span.
 """
 
 from typing import NamedTuple
@@ -29,8 +30,10 @@ _NO_BATCH = -1.0
 
 
 class Timetable(NamedTuple):
+    """A plan of the waiting orders, with the times of its batches."""
+
     state: State
-    """Its lengths include the set-up."""
+    """The batches. Their lengths include the set-up time, counted as distance."""
     per_length: float
     per_unit: float
     urgency: float
@@ -38,9 +41,11 @@ class Timetable(NamedTuple):
     """A span shorter than this gains nothing."""
     origin: Floats
     free: Floats
+    """When each picker can leave, in rising order."""
     clocks: Floats
+    """Work space for those times, while batches are handed out."""
     duration: Floats
-    """Per order, that of the batch it heads. A last entry takes what is written for no order."""
+    """For each order, the duration of the batch that it heads. Writes for order −1 go last."""
     head: Ints
     span: Floats
     critical: Ints
@@ -48,7 +53,10 @@ class Timetable(NamedTuple):
 
 
 class Move(NamedTuple):
-    """`first` and perhaps `second` leave one batch for `batch`, from which `back` may come."""
+    """Orders `first` and `second` go to `batch`, and order `back` comes from there in exchange.
+
+    `second` and `back` may be −1, for no order.
+    """
 
     first: int
     second: int
@@ -59,6 +67,17 @@ class Move(NamedTuple):
 def new_timetable(
     problem: Backlog, batch_of: Ints, urgency: float, accepted_span: float = 0.0
 ) -> Timetable:
+    """Work out the timetable of a plan.
+
+    Args:
+        problem: The waiting orders.
+        batch_of: Each order's batch.
+        urgency: What a minute of the span costs, in minutes of work.
+        accepted_span: A shorter span costs as much as this one.
+
+    Returns:
+        The plan with its times.
+    """
     state = new_state(problem.packed_with_setup, batch_of)
     table = Timetable(
         state,
@@ -80,7 +99,14 @@ def new_timetable(
 
 @kernel
 def schedule(table: Timetable) -> float:
-    """Bring the times up to date with the state, and return the cost without the picking."""
+    """Bring the times up to date after the batches were changed.
+
+    Args:
+        table: The plan, whose times are rewritten.
+
+    Returns:
+        The plan's cost, less the time for picking the units, which no plan changes.
+    """
     state, length = table.state, 0.0
     for order in range(len(table.duration)):
         table.duration[order] = _NO_BATCH
@@ -94,6 +120,7 @@ def schedule(table: Timetable) -> float:
 
 @inline
 def fits(state: State, move: Move) -> bool:
+    """Whether both batches fit their carts after the move."""
     loads, room, source = state.packed.loads, state.packed.room, state.batch_of[move.first]
     for limit in range(len(room)):
         flow = loads[move.first, limit] + loads[move.second, limit] - loads[move.back, limit]
@@ -105,7 +132,16 @@ def fits(state: State, move: Move) -> bool:
 
 @inner
 def attempt(table: Timetable, move: Move, allowed: float) -> float:
-    """Make a move that fits if it costs less than `allowed`. Return that cost, or infinity."""
+    """Make a move if it adds less than `allowed` to the cost.
+
+    Args:
+        table: The plan and its times, which are changed in place.
+        move: A move that fits.
+        allowed: The limit on the change in cost.
+
+    Returns:
+        The change in cost, or infinity if the move was not made.
+    """
     state, units = table.state, table.state.packed.units
     i, k, q, j = move
     p = state.batch_of[i]
@@ -183,7 +219,7 @@ def _ahead(table: Timetable, heads: tuple[int, int], durations: tuple[float, flo
 
 @inline
 def _estimated_span(table: Timetable, heads: tuple[int, int], delay: float) -> float:
-    """The span after a move, without a pass over the timetable. For one picker it is a bound."""
+    """A quick estimate of the span after a move. For one picker it is a lower bound."""
     pickers = len(table.free)
     if pickers > 1 and (heads[0] == table.critical[0] or heads[1] == table.critical[0]):
         return 0.0
