@@ -176,7 +176,7 @@ def henn() -> None:
         "VNS-2": ({"method": "vns"}, "43%"),
     }
     warm_up("esd", "vns", "vnd", objective="tardiness", pickers=3)
-    results = defaultdict(list)
+    results, sizes = defaultdict(list), []
     classes = product(
         (100, 200), (45, 75), (2, 3, 5), (0.6, 0.7, 0.8), ("traversal", "largest-gap")
     )
@@ -188,18 +188,16 @@ def henn() -> None:
         shared |= {"objective": "tardiness", "time_limit": None}
         if (esd := obp.solve(instance, method="esd", **shared)).objective:
             results["ESD"].append(esd)
+            sizes.append(size)
             for name, (options, _) in methods.items():
                 results[name].append(obp.solve(instance, **shared, **options))
-    rows = [
-        (
-            name,
-            mean_percent((-ratio for ratio in ratios(results[name], results["ESD"])), 0),
-            published,
-            f"{max(result.runtime for result in results[name]):.1f}",
-        )
-        for name, (_, published) in methods.items()
-    ]
-    print_table(("method", "ours", "Henn", "our longest run, seconds"), rows)
+
+    def saved(name: str, most_orders: int) -> str:
+        excess = zip(ratios(results[name], results["ESD"]), sizes, strict=True)
+        return mean_percent((-share for share, size in excess if size <= most_orders), 0)
+
+    rows = [(n, saved(n, 100), saved(n, 200), published) for n, (_, published) in methods.items()]
+    print_table(("method", "100 orders", "all classes", "Henn, all classes"), rows)
 
 
 def ratios(results: Sequence[obp.Result], baselines: Sequence[obp.Result]) -> Iterator[float]:
