@@ -113,7 +113,7 @@ def _improves(before: Times, after: Times) -> bool:
     return False
 
 
-@kernel
+@inner
 def make_best_swap(wave: Wave, halt: Flags) -> bool:
     """Take one step of LS1: make the improving swap that shortens one of its batches most.
 
@@ -199,7 +199,7 @@ def _make_second_swap(wave: Wave, p: int, q: int, p_time: float, q_time: float) 
     return False
 
 
-@kernel
+@inner
 def shake(wave: Wave, stream: Stream) -> None:
     """Pass one random order round the longest batch and three random others (Figure 6).
 

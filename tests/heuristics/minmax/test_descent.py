@@ -8,8 +8,12 @@ import pytest
 import obp_models as obp
 from heuristics.local_search.plans import plan_of
 from heuristics.local_search.random_numbers import new_stream
-from heuristics.minmax.descent import make_best_swap, new_wave, shake
+from heuristics.minmax import descent
+from obp_core.jit.decorators import kernel
 from tests.oracles import duration_of, length_of
+
+# Only compiled code calls these two, so Python needs entry points of its own.
+make_best_swap, shake = kernel(descent.make_best_swap.py_func), kernel(descent.shake.py_func)
 
 WAVE = {"objective": "minmax", "routing": "combined", "pickers": 5, "time_limit": None}
 INSTANCE = obp.generate("henn", 20, seed=3)
@@ -21,7 +25,7 @@ def time_of(batch):
 
 
 def random_wave(seed):
-    return new_wave(PROBLEM, np.random.default_rng(seed).permutation(20) // 4)
+    return descent.new_wave(PROBLEM, np.random.default_rng(seed).permutation(20) // 4)
 
 
 def batches_in(wave):
