@@ -22,9 +22,11 @@ def data():
 
 @pytest.fixture(scope="session")
 def best_known(data):
-    with (data / "best_known.csv").open() as file:
-        rows = csv.DictReader(file)
-        return {(row["instance"], row["routing"]): float(row["best_known"]) for row in rows}
+    return {
+        (row["instance"], row["routing"]): float(row["best_known"])
+        for table in (data / "best_known.csv", *data.glob("muter-large/best_known.csv"))
+        for row in csv.DictReader(table.read_text().splitlines())
+    }
 
 
 @pytest.fixture(scope="session", autouse=True)
