@@ -17,7 +17,7 @@ from benchmarks.common import (
 
 def quality() -> None:
     """Mean distance above best known: 60 to 100 orders, every class and policy, one core, 3 s."""
-    warm_up("search", "ilst", "vnd")
+    warm_up("search", "vnd")
     rows = []
     for folder in ("henn", "muter"):
         sample = evenly(folder, (60, 80, 100), HELD_OUT)
@@ -27,10 +27,10 @@ def quality() -> None:
                 solve_known(k, method=method, time_limit=3, threads=1).objective / k.value - 1
                 for k in sample
             )
-            for method in ("search", "ilst", "vnd")
+            for method in ("search", "vnd")
         )
         rows.append((folder, len(sample), *gaps))
-    print_table(("set", "runs", "search", "ilst", "vnd"), rows)
+    print_table(("set", "runs", "search", "vnd"), rows)
 
 
 def large_carts() -> None:
