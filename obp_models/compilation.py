@@ -80,7 +80,7 @@ def _solve(objective: str, method: str, orders: int = 12, **options: Any) -> Non
         simulate(_instance(orders), shift=10, bound=False, **options)
     else:
         options["pickers"] = {"minmax": 3, "tardiness": 2}.get(objective)
-        options.setdefault("time_limit", 600)
+        options.setdefault("time_limit", 20)
         solve(_instance(orders), objective=objective, threads=1, **options)
 
 
@@ -100,5 +100,6 @@ REHEARSALS: dict[str, Callable[[], None]] = {
     "many orders": partial(_distance, "search", 500),
     "large carts": partial(_distance, "auto", 56, capacity=150, time_limit=5),
     "branching": partial(_distance, "exact", 30, capacity=60, iterations=3, params=_ONLY_BRANCHING),
+    "large batches": partial(_solve, "minmax", "exact", 30, iterations=None, time_limit=5),
     "many sequences": partial(_solve, "tardiness", "auto", 30, capacity=30, iterations=3),
 }

@@ -1,5 +1,5 @@
+import ast
 import os
-import re
 import subprocess
 import sys
 from pathlib import Path
@@ -22,23 +22,34 @@ print(*(name for name in sys.argv[1:] if not pkgutil.resolve_name(name).signatur
 """
 
 
-def all_kernels():
+def kernels_that_python_calls():
+    """Each as module:name. Linked functions count, since Python compiles them too."""
+    home_of, used = {}, set()
     for package in ("obp_core", "heuristics", "obp_models"):
         for file in (ROOT / package).rglob("*.py"):
             module = ".".join(file.relative_to(ROOT).with_suffix("").parts)
-            for name in re.findall(
-                r"^@(?:kernel|linked)\ndef (\w+)", file.read_text("utf-8"), re.M
-            ):
-                yield f"{module}:{name}"
+            for part in ast.parse(file.read_bytes()).body:
+                marks = set(map(ast.unparse, getattr(part, "decorator_list", ())))
+                if marks & {"kernel", "linked"}:
+                    home_of[module, part.name] = module, part.name
+                    used |= {(module, part.name)} if "linked" in marks else set()
+                elif isinstance(part, ast.ImportFrom):
+                    home_of |= {
+                        (module, a.asname or a.name): (part.module, a.name) for a in part.names
+                    }
+                elif not marks & {"inner", "inline", "approximate"}:
+                    used |= {(module, n.id) for n in ast.walk(part) if isinstance(n, ast.Name)}
+    homes = {home_of[name] for name in used if name in home_of}
+    return sorted(":".join(home) for home in homes if home_of.get(home) == home)
 
 
 def test_the_rehearsals_reach_every_kernel():
-    kernels = list(all_kernels())
+    kernels = kernels_that_python_calls()
     assert len(kernels) > 50
     command = [sys.executable, "-c", REHEARSE, *kernels]
     done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
-    assert done.stdout.split() == [], "add a rehearsal, or use @inner if Python never calls it"
+    assert done.stdout.split() == [], "these need a rehearsal in compilation.py"
 
 
 def test_workers_fill_the_cache_so_that_a_run_compiles_nothing(tmp_path):
