@@ -13,7 +13,7 @@ import typer
 from obp_core.model.errors import InputError, ObpError
 from obp_core.runs.signals import INTERRUPTS
 from obp_models.cli.data import data
-from obp_models.cli.output import MessageHandler, complain
+from obp_models.cli.shared.output import MessageHandler, complain
 
 _COMMANDS = (
     "solve",

@@ -1,9 +1,9 @@
 import obp_models as obp
 from obp_core.model.objectives import OBJECTIVE
-from obp_models.cli import options as shared
-from obp_models.cli.groups import grouped
-from obp_models.cli.output import print_table
-from obp_models.cli.reading import Source
+from obp_models.cli.shared import options as shared
+from obp_models.cli.shared.groups import grouped
+from obp_models.cli.shared.output import print_table
+from obp_models.cli.shared.reading import Source
 
 
 @grouped

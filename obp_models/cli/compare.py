@@ -9,11 +9,11 @@ import typer
 
 import obp_models as obp
 from obp_core.model.errors import InputError
-from obp_models.cli import options as shared
-from obp_models.cli.groups import grouped
-from obp_models.cli.options import OUTPUT, STOP, option
-from obp_models.cli.output import complain, print_table, progress_bar, say
-from obp_models.cli.reading import Reading
+from obp_models.cli.shared import options as shared
+from obp_models.cli.shared.groups import grouped
+from obp_models.cli.shared.options import OUTPUT, STOP, option
+from obp_models.cli.shared.output import complain, print_table, progress_bar, say
+from obp_models.cli.shared.reading import Reading
 
 if TYPE_CHECKING:
     from obp_models.harness.execution.campaign import StageProgress

@@ -4,8 +4,8 @@ from typing import Annotated
 
 import typer
 
-from obp_models.cli.options import option
-from obp_models.cli.output import complain, progress_bar, say
+from obp_models.cli.shared.options import option
+from obp_models.cli.shared.output import complain, progress_bar, say
 
 
 def compile(

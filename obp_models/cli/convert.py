@@ -2,10 +2,10 @@ from pathlib import Path
 from typing import Annotated
 
 import obp_models as obp
-from obp_models.cli.groups import grouped
-from obp_models.cli.options import option
-from obp_models.cli.output import say
-from obp_models.cli.reading import Source
+from obp_models.cli.shared.groups import grouped
+from obp_models.cli.shared.options import option
+from obp_models.cli.shared.output import say
+from obp_models.cli.shared.reading import Source
 
 
 @grouped

@@ -7,8 +7,8 @@ import typer
 
 import obp_models as obp
 from obp_core.model.errors import unknown
-from obp_models.cli.options import option
-from obp_models.cli.output import complain, print_table, printable, progress_bar, say
+from obp_models.cli.shared.options import option
+from obp_models.cli.shared.output import complain, print_table, printable, progress_bar, say
 
 data = typer.Typer(help="List and download the public benchmark sets.", no_args_is_help=True)
 

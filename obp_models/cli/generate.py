@@ -5,9 +5,9 @@ from typer import Argument
 
 import obp_models as obp
 from obp_core.generators.families import FAMILIES
-from obp_models.cli import options as shared
-from obp_models.cli.options import option
-from obp_models.cli.output import say
+from obp_models.cli.shared import options as shared
+from obp_models.cli.shared.options import option
+from obp_models.cli.shared.output import say
 
 _DUE = "Due dates"
 

@@ -5,7 +5,7 @@ import typer
 from obp_core.model.errors import unknown
 from obp_core.routing.policies import POLICIES
 from obp_models.api.methods import METHODS, Method
-from obp_models.cli.output import print_table, say
+from obp_models.cli.shared.output import print_table, say
 
 
 def methods(

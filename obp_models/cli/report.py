@@ -2,12 +2,12 @@ from pathlib import Path
 from typing import Annotated
 
 from obp_core.model.errors import InputError
-from obp_models.cli import options as shared
-from obp_models.cli.groups import grouped
-from obp_models.cli.options import OUTPUT, option
-from obp_models.cli.output import say
-from obp_models.cli.reading import Source
-from obp_models.cli.saving import Output
+from obp_models.cli.shared import options as shared
+from obp_models.cli.shared.groups import grouped
+from obp_models.cli.shared.options import OUTPUT, option
+from obp_models.cli.shared.output import say
+from obp_models.cli.shared.reading import Source
+from obp_models.cli.shared.saving import Output
 from obp_models.cli.verify import verified
 
 

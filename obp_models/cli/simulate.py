@@ -3,12 +3,12 @@ from typing import Annotated, Literal
 
 import obp_models as obp
 from obp_models.api.methods import methods_for
-from obp_models.cli import options as shared
-from obp_models.cli.groups import grouped
-from obp_models.cli.options import OUTPUT, STOP, option
-from obp_models.cli.output import live_progress
-from obp_models.cli.reading import Source
-from obp_models.cli.saving import Output
+from obp_models.cli.shared import options as shared
+from obp_models.cli.shared.groups import grouped
+from obp_models.cli.shared.options import OUTPUT, STOP, option
+from obp_models.cli.shared.output import live_progress
+from obp_models.cli.shared.reading import Source
+from obp_models.cli.shared.saving import Output
 
 _ARRIVALS, _RULES = "Arrivals (by default, the instance's release times)", "Dispatching"
 _NAMES = ", ".join(methods_for("online"))

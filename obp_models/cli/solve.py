@@ -3,12 +3,12 @@ from typing import Annotated
 
 import obp_models as obp
 from obp_models.api.methods import METHODS
-from obp_models.cli import options as shared
-from obp_models.cli.groups import grouped
-from obp_models.cli.options import MODEL, STOP, option
-from obp_models.cli.output import live_progress
-from obp_models.cli.reading import Source
-from obp_models.cli.saving import Output
+from obp_models.cli.shared import options as shared
+from obp_models.cli.shared.groups import grouped
+from obp_models.cli.shared.options import MODEL, STOP, option
+from obp_models.cli.shared.output import live_progress
+from obp_models.cli.shared.reading import Source
+from obp_models.cli.shared.saving import Output
 from obp_models.solvers.choice import SOLVERS
 
 _NAMES = ", ".join(dict.fromkeys(method.name for method in METHODS if method.objective != "online"))

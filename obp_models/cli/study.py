@@ -2,10 +2,10 @@ from typing import Annotated
 
 import obp_models as obp
 from obp_models.cli import compare as many
-from obp_models.cli import options as shared
-from obp_models.cli.groups import grouped
-from obp_models.cli.options import MODEL, STOP, option
-from obp_models.cli.reading import Reading
+from obp_models.cli.shared import options as shared
+from obp_models.cli.shared.groups import grouped
+from obp_models.cli.shared.options import MODEL, STOP, option
+from obp_models.cli.shared.reading import Reading
 
 
 @grouped

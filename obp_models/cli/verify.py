@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING
 import typer
 
 import obp_models as obp
-from obp_models.cli import options as shared
-from obp_models.cli.groups import grouped
-from obp_models.cli.output import say
-from obp_models.cli.reading import Source
+from obp_models.cli.shared import options as shared
+from obp_models.cli.shared.groups import grouped
+from obp_models.cli.shared.output import say
+from obp_models.cli.shared.reading import Source
 
 if TYPE_CHECKING:
     from obp_core.model.instance import Instance

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import obp_models as obp
-from obp_models.cli.saving import Output
+from obp_models.cli.shared.saving import Output
 from tests.samples import EXAMPLE
 
 METHODS = [method for method in obp.METHODS if method.objective in obp.OBJECTIVES]

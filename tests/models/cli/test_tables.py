@@ -8,7 +8,7 @@ import pytest
 
 import obp_models as obp
 from obp_core.formats.options import ReadOptions
-from obp_models.cli.reading import Reading
+from obp_models.cli.shared.reading import Reading
 from tests.samples import EXAMPLE
 
 SOLVE = ("solve", "site/order-lines.csv", "--method", "fcfs")

@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 from obp_core.model.errors import located
-from obp_models.cli import options as shared
-from obp_models.cli.options import CART, GEOMETRY, TABLE, option
+from obp_models.cli.shared import options as shared
+from obp_models.cli.shared.options import CART, GEOMETRY, TABLE, option
 
 if TYPE_CHECKING:
     from obp_core.formats.options import ReadOptions

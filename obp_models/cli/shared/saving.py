@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Annotated
 import obp_models as obp
 from obp_core.model.errors import InputError
 from obp_core.runs.signals import INTERRUPTS
-from obp_models.cli import options as shared
-from obp_models.cli.options import OUTPUT, option
-from obp_models.cli.output import print_result
+from obp_models.cli.shared import options as shared
+from obp_models.cli.shared.options import OUTPUT, option
+from obp_models.cli.shared.output import print_result
 
 if TYPE_CHECKING:
     from obp_core.model.instance import Instance
