@@ -1,5 +1,6 @@
 """Routing, the MILPs and start-up."""
 
+import math
 import os
 import random
 import subprocess
@@ -16,7 +17,7 @@ import obp_models as obp
 from benchmarks.common import DATA, main, print_table
 from obp_core.jit.decorators import kernel
 from obp_core.routing.lengths import tour_length
-from obp_core.routing.plain import plain_length
+from obp_core.routing.plain import plain_lengths
 from obp_core.routing.visits import visits_of
 
 EXAMPLE = Path(__file__).parent.parent / "examples" / "corner-shop.json"
@@ -42,23 +43,27 @@ def _route_all(router, rows, passes):
     return total
 
 
+def routes_a_second(problem: obp.Problem, batches: list[list[int]]) -> float:
+    """How fast a compiled loop gives the lengths of these batches."""
+    router, picks = problem.packed.router, problem.packed.picks
+    rows = np.array([np.bitwise_or.reduce(picks[batch]) for batch in batches])
+    once = seconds_of(partial(_route_all, router, rows, 1), 2)
+    passes = math.ceil(0.1 / once)
+    return passes * len(rows) / seconds_of(partial(_route_all, router, rows, passes))
+
+
 def routes() -> None:
-    """Random Henn batches of three orders, in a compiled loop and in plain Python."""
+    """Random Henn batches of three orders, in a compiled loop and without compiled code."""
     instance, rng, rows = obp.read(DATA / "henn/ran1/70s-100-45-0.txt"), random.Random(0), []
     batches = [rng.sample(range(100), 3) for _ in range(5_000)]
     visits = [visits_of(instance.warehouse, [instance.orders[i] for i in b]) for b in batches]
     for policy in obp.POLICIES:
-        packed = obp.Problem(instance, policy).packed
-        picks = np.ascontiguousarray(np.bitwise_or.reduce(packed.picks[batches], axis=1))
-
-        def in_python(policy: str = policy) -> float:
-            return sum(plain_length(instance.warehouse, at, policy) for at in visits)
-
-        assert _route_all(packed.router, picks, 1) == in_python()
-        fast = 100 * len(batches) / seconds_of(partial(_route_all, packed.router, picks, 100))
-        slow = len(batches) / seconds_of(in_python, 2)
+        problem = obp.Problem(instance, policy)
+        plain = partial(plain_lengths, instance.warehouse, visits, policy)
+        assert problem.lengths(batches).tolist() == plain()
+        fast, slow = routes_a_second(problem, batches), len(batches) / seconds_of(plain, 2)
         rows.append((policy, f"{fast / 1e6:.1f}", f"{fast / slow:.0f}"))
-    print_table(("policy", "million routes a second", "times plain Python"), rows)
+    print_table(("policy", "million routes a second", "times the plain code"), rows)
 
 
 def formulations() -> None:
