@@ -16,7 +16,7 @@ from obp_core.runs.timed import Pace, TardinessProblem
 
 
 class Snapshot(NamedTuple):
-    """All that it takes to restore a schedule."""
+    """The batches and sequences of a schedule, from which it can be restored."""
 
     batch_of: Ints
     following: Ints
@@ -24,6 +24,8 @@ class Snapshot(NamedTuple):
 
 
 class Schedule(NamedTuple):
+    """A sequence of batches for each picker, as linked lists with running totals."""
+
     state: State
     pace: Pace
     due: Floats
@@ -42,6 +44,7 @@ class Schedule(NamedTuple):
 
 
 def new_schedule(problem: TardinessProblem, plan: Plan) -> Schedule:
+    """Build the schedule in which each batch of the plan goes to whoever is free first."""
     pickers = min(problem.pickers, problem.size)
     slots = problem.size + 2 * pickers + 2
     following, preceding, picker, late_so_far = np.full((4, slots), NONE)
@@ -56,6 +59,7 @@ def new_schedule(problem: TardinessProblem, plan: Plan) -> Schedule:
 
 
 def snapshot_of(problem: TardinessProblem, plan: Plan, slots: int) -> Snapshot:
+    """Turn a plan into a snapshot for a schedule with room for `slots` batches."""
     pickers = min(problem.pickers, problem.size)
     following, last = np.full(slots, NONE), list(range(pickers))
     owners = [picker for picker, _ in problem.timetable(problem.durations(plan).tolist())]
@@ -65,11 +69,12 @@ def snapshot_of(problem: TardinessProblem, plan: Plan, slots: int) -> Snapshot:
 
 
 def new_snapshot(schedule: Schedule) -> Snapshot:
+    """Copy the schedule's present batches and sequences."""
     return Snapshot(schedule.state.batch_of.copy(), schedule.following.copy())
 
 
 def plan_in(schedule: Schedule) -> Plan:
-    """The batches by their start. Dealt to whoever is free first, none of them starts later."""
+    """List the batches by their starts. If each goes to whoever is free first, none is later."""
     used = np.flatnonzero(schedule.state.size)
     starts = schedule.end[schedule.preceding[used]]
     by_start = used[np.lexsort([schedule.end[used], starts])]
@@ -81,12 +86,14 @@ def plan_in(schedule: Schedule) -> Plan:
 
 @inner
 def save(schedule: Schedule, snapshot: Snapshot) -> None:
+    """Write the schedule's batches and sequences into the snapshot."""
     copy_into(snapshot.batch_of, schedule.state.batch_of)
     copy_into(snapshot.following, schedule.following)
 
 
 @kernel
 def restore(schedule: Schedule, snapshot: Snapshot) -> None:
+    """Take over the snapshot, and recompute all times."""
     assign(schedule.state, snapshot.batch_of)
     copy_into(schedule.following, snapshot.following)
     for batch in range(len(schedule.picker)):
@@ -102,6 +109,7 @@ def restore(schedule: Schedule, snapshot: Snapshot) -> None:
 
 @inline
 def total_tardiness(schedule: Schedule) -> float:
+    """Sum the tardiness of all pickers."""
     total = 0.0
     for last in schedule.last:
         total += schedule.so_far[last]
@@ -131,7 +139,7 @@ def _tardiness_at(schedule: Schedule, batch: int, end: float) -> tuple[float, in
 
 @inner
 def retime(schedule: Schedule, before: int) -> None:
-    """Bring the batches after this one up to date."""
+    """Recompute the picker, end and tardiness of the batches that follow this one."""
     batch, picker = schedule.following[before], schedule.picker[before]
     while batch != NONE:
         schedule.picker[batch] = picker
@@ -163,7 +171,7 @@ def _link(schedule: Schedule, batch: int, before: int) -> None:
 
 @inner
 def open_batch(schedule: Schedule, before: int) -> int:
-    """An empty batch after this one."""
+    """Insert an empty batch after this one, and return its number."""
     batch = 0
     while schedule.picker[batch] != NONE:
         batch += 1
@@ -173,20 +181,21 @@ def open_batch(schedule: Schedule, before: int) -> int:
 
 @inner
 def close_if_empty(schedule: Schedule, batch: int) -> None:
+    """Take the batch out of its sequence if it is empty, unless it is the picker's last."""
     if schedule.state.size[batch] == 0 and schedule.following[batch] != NONE:
         _unlink(schedule, batch)
 
 
 @inner
 def shift_batch(schedule: Schedule, batch: int, before: int) -> None:
-    """bsh: the batch goes behind another, which must not be itself or a picker's empty last."""
+    """Move a batch behind another, which must not be a picker's empty last one (Henn's bsh)."""
     _unlink(schedule, batch)
     _link(schedule, batch, before)
 
 
 @inner
 def swap_batches(schedule: Schedule, first: int, second: int) -> None:
-    """bsw: two batches trade places."""
+    """Let two batches trade places (Henn's bsw)."""
     before_first, before_second = schedule.preceding[first], schedule.preceding[second]
     if before_first != second:
         shift_batch(schedule, second, before_first)
@@ -196,7 +205,7 @@ def swap_batches(schedule: Schedule, first: int, second: int) -> None:
 
 @inner
 def move_order(schedule: Schedule, order: int, batch: int, other: int) -> None:
-    """osh: the order goes to the batch. osw: `other` comes back in its place."""
+    """Move an order to a batch (Henn's osh), and `other`, if any, back in its place (osw)."""
     source = schedule.state.batch_of[order]
     exchange(schedule.state, order, batch, other)
     for changed in (source, batch):
@@ -211,7 +220,7 @@ def move_order(schedule: Schedule, order: int, batch: int, other: int) -> None:
 def change_by_move(
     schedule: Schedule, i: int, q: int, j: int, p_time: float, q_time: float, ceiling: float
 ) -> float:
-    """What `move_order` would add to the tardiness, given the two batches' new durations.
+    """Compute what `move_order` would add to the tardiness, given the batches' new durations.
 
     Tardiness is convex in a delay, so its tangent is a quick lower bound. If even that reaches
     the ceiling, it is returned instead.
@@ -248,6 +257,7 @@ def _comes_before(schedule: Schedule, p: int, q: int) -> bool:
 
 @inline
 def _late_from(schedule: Schedule, batch: int) -> int:
+    """The number of late orders in this batch and in its picker's later ones."""
     last = schedule.last[schedule.picker[batch]]
     return int(schedule.late_so_far[last] - schedule.late_so_far[schedule.preceding[batch]])
 

@@ -1,6 +1,7 @@
-"""`search` for the total tardiness: annealing from VND's plan, with overload at a price.
+"""`search` for the total tardiness: simulated annealing that may overload a cart at a price.
 
-A small charge for all working time gives the search a slope where no order is late.
+All working time carries a small charge, so that the search saves time even where no order is late.
+Every move is judged by its true durations, so the policy need not be monotone.
 """
 
 from collections.abc import Callable
@@ -56,8 +57,11 @@ _LENGTHS = CycleLengths(50_000, 2, longest_cycle=20_000)
 
 
 class Annealer(NamedTuple):
+    """What one thread works on."""
+
     schedule: Schedule
     by_due: Ints
+    """The orders that may move, by due date."""
     prices: Floats
     """Per limit, what a unit of overload costs."""
     best: Snapshot
@@ -65,7 +69,12 @@ class Annealer(NamedTuple):
 
 
 def search(problem: TardinessProblem, run: Run) -> None:
-    """Anneal the schedule. An iteration is a sweep on every thread: one move tried per order."""
+    """Anneal from the plan of VND until the run is done.
+
+    Args:
+        problem: The problem.
+        run: It gets the plans. An iteration is a sweep on every thread, with one move per order.
+    """
     run.offer(run.best or esd(problem, run))
     if problem.size <= _LARGEST_FOR_VND:
         vnd(problem, run.phase())
@@ -145,7 +154,7 @@ def _anneal(annealer: Annealer, best: float, temperature: float, sweeps: int, ha
 
 @inline
 def _nearby(annealer: Annealer, rank: int) -> int:
-    """Mostly an order that is due at about the same time."""
+    """Draw a rank in the sequence of due dates, most often one near the given rank."""
     stream, size = annealer.stream, len(annealer.by_due)
     reach = _NEAR << (2 * below(stream, 3))
     first = max(rank - reach, 0)

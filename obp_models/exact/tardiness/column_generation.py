@@ -153,14 +153,11 @@ class TimeIndexedLp:
         if reduced.min() > -enough:
             return False
         cells = reduced.argmin(axis=1)
-        best = np.argsort(reduced[np.arange(len(cells)), cells], kind="stable")[
-            : 2 * self.problem.size
-        ]
-        pairs = (
-            np.append(best, reduced.argmin(axis=0)),
-            np.append(cells[best], range(reduced.shape[1])),
-        )
-        chosen = np.unique(np.ravel_multi_index(pairs, reduced.shape))
+        least = reduced[np.arange(len(cells)), cells]
+        best = np.argsort(least, kind="stable")[: 2 * self.problem.size]
+        batches = np.append(best, reduced.argmin(axis=0))
+        cells = np.append(cells[best], range(reduced.shape[1]))
+        chosen = np.unique(np.ravel_multi_index((batches, cells), reduced.shape))
         chosen = chosen[reduced.flat[chosen] < 0]
         self._master.add(self._pool.take(chosen // reduced.shape[1]), starts.flat[chosen])
         return True

@@ -107,11 +107,11 @@ def _wider_beams(lp: TimeIndexedLp, network: ReducedNetwork, run: Run) -> Iterat
     """Search wider beams in larger networks, until the gap is closed or neither can grow."""
     width, is_exhaustive, can_grow = _GROWTH * _FIRST_WIDTH, False, True
     while not run.done:
-        if can_grow and network.reach <= run.record.cutoff and lp.solve():
+        if can_grow and network.reach <= run.record.cutoff:
             # A threshold that is higher by what the reach lacks would be enough for a proof.
             enough = 1.02 * (network.below + run.objective - network.reach)
             below = min(max((4 if is_exhaustive else 2) * network.below, enough / 16), enough)
-            larger = lp.network(below)
+            larger = lp.network(below) if lp.solve() else None
             network, can_grow = larger or network, larger is not None and larger.below == below
             run.prove(network.bound)
         began = run.elapsed

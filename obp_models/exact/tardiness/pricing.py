@@ -20,7 +20,9 @@ from obp_models.columns.pricing import PricingLimits
 from obp_models.exact.tardiness.grid import NUDGE, Batches, Grid, TimePrices
 
 _MOST_LISTED = 50_000
-_MOST_PER_SEARCH, _MOST_FOUND = 100_000, 1_500_000
+_MOST_PER_SEARCH = 100_000
+_MOST_BYTES = 300 * 2**20
+"""What the batches of one listing may take while they are routed."""
 
 
 class TimePricer:
@@ -76,11 +78,12 @@ class TimePricer:
         if self.every_batch is not None:
             return self.every_batch
         found, count, halt = [], 0, self._run.halt
+        most = _MOST_BYTES // (self.problem.size + 16 * self.problem.most_orders)
         for duals, limits in self._underestimates(grid, prices):
             priced = self._pricer.every(duals, prices.cuts, limits, halt, below, _MOST_PER_SEARCH)
             found.append(priced.columns.sets)
             count += len(priced.reduced)
-            if not priced.is_complete or count > _MOST_FOUND or self._run.done:
+            if not priced.is_complete or count > most or self._run.done:
                 return None
         return self._distinct(found)
 
