@@ -2,7 +2,7 @@
 
 import sys
 from collections.abc import Iterator
-from itertools import islice, product
+from itertools import product
 from statistics import median
 from typing import Any
 
@@ -45,16 +45,15 @@ def held_out(size: int) -> Iterator[tuple[float, obp.Instance, dict[str, Any]]]:
 
 
 def longer_search() -> None:
-    """`search` in 2 s and in 20 s on one core, on two tight shifts of 100 orders."""
+    """`search` in 3 s and in 30 s on one core, on two shifts of 100 orders at MTCR 0.8."""
     warm_up("search", objective="tardiness", pickers=3)
     rows = []
-    for _, instance, options in islice(held_out(100), 1, 4, 2):
-        runs = (
-            obp.solve(instance, method="search", time_limit=seconds, threads=1, **options)
-            for seconds in (2, 20)
-        )
-        rows.append((instance.name, *(f"{result.objective:.1f}" for result in runs)))
-    print_table(("instance", "2 s", "20 s"), rows)
+    for pickers, seed in ((2, 1), (3, 3)):
+        instance = obp.generate("henn", 100, pickers=pickers, mtcr=0.8, seed=seed)
+        options = {"objective": "tardiness", "pickers": pickers, "method": "search", "threads": 1}
+        results = (obp.solve(instance, time_limit=seconds, **options) for seconds in (3, 30))
+        rows.append((pickers, *(f"{result.objective:.0f}" for result in results)))
+    print_table(("pickers", "3 s", "30 s"), rows)
 
 
 def gaps_40() -> None:

@@ -76,9 +76,9 @@ def network_of(
     Returns:
         The network, or None if the run has ended.
     """
-    arcs, below = _list_arcs(grid, batches, prices, below, most, run)
-    if run.done:
+    if (listed := _list_arcs(grid, batches, prices, below, most, run)) is None:
         return None
+    arcs, below = listed
     pickers = min(problem.pickers, problem.size)
     unlisted = below if below > 0 else problem.size * below
     reach = prices.value(pickers) + _most_gained(problem, batches, arcs) + unlisted
@@ -97,7 +97,7 @@ def network_of(
 
 def _list_arcs(
     grid: Grid, batches: Batches, prices: TimePrices, below: float, most: int, run: Run
-) -> tuple[Arcs, float]:
+) -> tuple[Arcs, float] | None:
     """The arcs below a threshold, and that threshold, lowered so that at most `most` remain."""
     parts = [Arcs(np.empty(0, np.int64), np.empty(0, np.int64), np.empty(0))]
 
@@ -115,7 +115,7 @@ def _list_arcs(
         if sum(len(part.cell) for part in parts) > 2 * most:
             merge()
         if run.done:
-            break
+            return None
     merge()
     return parts[0], below
 

@@ -99,9 +99,10 @@ def beam_search(problem: TardinessProblem, network: ReducedNetwork, width: int, 
     layers, steps, missed = [root], [_step(root)], np.inf
     room, deepest = _new_labels(problem, 2 * width + _SPARE), (0, 0)
     for count in range(1, size + 1):
-        layer, limit = _next_layer(options, layers, room, size - count, ceiling + noise, width, run)
-        if run.done:
+        built = _next_layer(options, layers, room, size - count, ceiling + noise, width, run)
+        if built is None:
             return Beam(False, [])
+        layer, limit = built
         missed = min(missed, limit) if limit < ceiling + noise else missed
         layers = [layer, *layers][: len(options.begin)]
         steps.append(_step(layer))
@@ -194,17 +195,20 @@ def _next_layer(
     limit: float,
     width: int,
     run: Run,
-) -> tuple[Labels, float]:
+) -> tuple[Labels, float] | None:
     """Extend the latest layers, each by the batches of one size.
 
     Returns the new layer, and a value that the bound of each label which was cut off reaches.
+    If the run ends first, the result is None.
     """
     expected = min(len(room.bound), 8 * max(len(layer.bound) for layer in layers) + _SPARE)
     table = Table(np.full(2 << expected.bit_length(), _NONE), np.empty(len(room.bound), np.int64))
     count = 0
     for layer, begin in zip(layers, options.begin, strict=False):
         label = 0
-        while label < len(layer.bound) and not run.done:
+        while label < len(layer.bound):
+            if run.done:
+                return None
             label, count = _extend(
                 options, begin, layer, label, room, count, table, left, limit, run.halt
             )

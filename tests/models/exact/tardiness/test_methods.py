@@ -63,6 +63,15 @@ def test_the_bound_holds_wherever_the_prover_is_stopped(seed, without_heuristics
     assert len(bounds) > 1 and max(bounds) <= optimum + 1e-9
 
 
+def test_a_rule_that_says_stop_only_once_proves_nothing_false(without_heuristics):
+    problem, optimum = problem_of(104)
+    for check in range(10, 40):
+        checks = count()
+        run = poor_start(problem, stop=[lambda _, checks=checks, at=check: next(checks) == at])
+        methods.auto(problem, run)
+        assert run.record.bound <= optimum + 1e-9
+
+
 @pytest.mark.parametrize("seed", SEEDS[::2])
 def test_a_part_bounds_the_whole_and_its_plan_is_completed(seed):
     problem, optimum = problem_of(seed)
