@@ -153,7 +153,18 @@ def speed(chosen: list[Case]) -> None:
     print_table(("method", "shift of 250 orders", "decision with 200 waiting"), rows)
 
 
+def hindsight() -> None:
+    """The gap of `search` to the hindsight bound on W3, whose carts hold about ten orders."""
+    rows = []
+    for size, column in (100, 2), (150, 3), (200, 0), (250, 1):
+        arrivals = DATA / "arrivals" / "albareda" / f"TiemposOrders_E_{size}_H4.txt"
+        runs = (simulated(albareda("W3", size, column), arrivals, "search", o) for o in OBJECTIVES)
+        rows.append((size, *(f"{run.gap:.1%}" for run in runs)))
+    print_table(("W3, orders", *OBJECTIVES), rows)
+
+
 if __name__ == "__main__":
+    hindsight()
     sample = list(cases(everything="--all" in sys.argv))
     for name in OBJECTIVES:
         quality(sample, name)

@@ -27,8 +27,8 @@ class Shortcuts(NamedTuple):
 
     full: float
     """The length of the full tour."""
-    count: int
-    """So many shortcuts come first, by part and by falling saving. Then come the detours."""
+    first_detour: int
+    """The shortcuts come before it, by part and by falling saving."""
     part: Ints
     saving: Floats
     serves: Flags

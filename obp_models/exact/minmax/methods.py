@@ -7,7 +7,7 @@ import numpy as np
 from heuristics.minmax.search import search
 from obp_core.runs.run import Run
 from obp_core.runs.timed import MinMaxProblem
-from obp_models.exact.distance.dual_ascent import DualAscent
+from obp_models.exact.distance.dual_ascent import DualAscent, has_many_batches
 from obp_models.exact.distance.start import MAX_ORDERS
 from obp_models.exact.minmax.covering import Covering, QuickerPlan
 from obp_models.exact.minmax.route_bound import RouteBound
@@ -47,9 +47,12 @@ def _prove(problem: MinMaxProblem, run: Run) -> None:
         _match(problem, run)
     if problem.size <= MAX_ORDERS and not run.done:
         _bound_large_batches(problem, run)
-        covering = Covering(problem, run)
-        covering.raise_lp_bound()
-        covering.branch()
+        # An iteration is a node, so no count of them would end a root of so many large batches.
+        is_large = problem.most_orders > _FEW_ORDERS and has_many_batches(problem)
+        if run.iteration_limit is None or not is_large:
+            covering = Covering(problem, run)
+            covering.raise_lp_bound()
+            covering.branch()
 
 
 def _bound_large_batches(problem: MinMaxProblem, run: Run) -> None:

@@ -67,7 +67,7 @@ class RouteBound:
         run = self.run
         has_clock = run.iteration_limit is None and math.isfinite(run.remaining)
         budget = _WORK_PER_SECOND_LEFT * run.remaining if has_clock else _WORK_WITHOUT_A_CLOCK
-        return self._search(shortcuts, np.arange(shortcuts.count), budget) is not None
+        return self._search(shortcuts, np.arange(shortcuts.first_detour), budget) is not None
 
     def _improve_prizes(self, shortcuts: Shortcuts, steps: Floats) -> None:
         for step in steps:
@@ -77,14 +77,14 @@ class RouteBound:
 
     def _use(self, shortcuts: Shortcuts) -> None:
         """Lengthen the routes kept to about what finer shortcuts make of them."""
-        savings = self._passed(shortcuts, self._serves) * shortcuts.saving[: shortcuts.count]
+        savings = self._passed(shortcuts, self._serves) * shortcuts.saving[: shortcuts.first_detour]
         best = np.zeros((len(shortcuts.is_through), len(savings)))
-        np.maximum.at(best, shortcuts.part[: shortcuts.count], savings.T)
+        np.maximum.at(best, shortcuts.part[: shortcuts.first_detour], savings.T)
         self._lengths = np.maximum(self._lengths, shortcuts.full - best.sum(axis=0))
 
     def _passed(self, shortcuts: Shortcuts, routes: Flags) -> Flags:
         """[route, shortcut]: whether the shortcut serves all of the route's orders."""
-        given_up = ~shortcuts.serves[: shortcuts.count]
+        given_up = ~shortcuts.serves[: shortcuts.first_detour]
         return np.asarray(routes[:, : self.problem.size].astype(np.float32) @ given_up.T == 0)
 
     def _filling(self) -> Filling:
@@ -96,7 +96,7 @@ class RouteBound:
 
     def _search_nearby(self, shortcuts: Shortcuts) -> None:
         """Search with the shortcuts of a few quick routes, and all those of some random parts."""
-        rng, part = self.run.rng, shortcuts.part[: shortcuts.count]
+        rng, part = self.run.rng, shortcuts.part[: shortcuts.first_detour]
         parts = rng.permutation(len(shortcuts.is_through))
         is_tried = parts[part] < self._share_tried * len(parts)
         for passed in self._passed(shortcuts, rng.choice(self._serves[:_QUICK_ROUTES], _SEEDS)):
@@ -113,7 +113,7 @@ class RouteBound:
         found, work = quickest_routes(
             shortcuts, filling, tried, limit, _ROUTES_PER_SEARCH, budget, run.halt
         )
-        if work is not None and len(tried) == shortcuts.count:
+        if work is not None and len(tried) == shortcuts.first_detour:
             run.prove(setup + per_length * found.times.min() * (1 - _NOISE))
         is_new = found.times < limit
         serves = np.vstack([filling.unpack(found.serves[is_new]), self._serves])

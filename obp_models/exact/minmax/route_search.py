@@ -32,7 +32,7 @@ class _Stack(NamedTuple):
     """The orders served, and the same memory in larger pieces."""
     shortcuts: Ints
     picking: Floats
-    count: Ints
+    listed: Ints
     """The shortcuts that may still follow, the least picking time with each, and their number."""
     turn: Ints
     free_part: Ints
@@ -74,7 +74,7 @@ def quickest_routes(
         words=served.reshape(depths, -1).view(np.uint64),
         shortcuts=np.tile(tried, (depths, 1)),
         picking=np.full((depths, len(tried)), -np.inf),
-        count=np.full(depths, len(tried)),
+        listed=np.full(depths, len(tried)),
         turn=np.zeros(depths, np.int64),
         free_part=np.zeros(depths, np.int64),
         taken=np.full(depths - 2, _NO_SHORTCUT),
@@ -97,7 +97,7 @@ def _explore(search: _Search, budget: float, halt: Flags) -> int:
         if turn:
             stack.taken[part[stack.shortcuts[depth, turn - 1]]] = _NO_SHORTCUT
         if (
-            turn == stack.count[depth]
+            turn == stack.listed[depth]
             or part[stack.shortcuts[depth, turn]] > stack.free_part[depth]
         ):
             depth -= 1
@@ -130,13 +130,13 @@ def _list_shortcuts(search: _Search, depth: int, limit: float) -> int:
     stack, shortcuts, parent = search.stack, search.shortcuts, depth - 1
     first, room = stack.turn[parent], limit - stack.length[depth]
     served = stack.served[depth, :STRONGEST]
-    while first < stack.count[parent] and (
+    while first < stack.listed[parent] and (
         stack.taken[shortcuts.part[stack.shortcuts[parent, first]]] != _NO_SHORTCUT
     ):
         first += 1
     hope, count, work = _note_best_savings(search, parent, first), 0, 3
     free_part = stack.free_part[depth] = len(stack.taken)
-    for at in range(first, stack.count[parent]):
+    for at in range(first, stack.listed[parent]):
         shortcut = stack.shortcuts[parent, at]
         part, serves = shortcuts.part[shortcut], search.serves[shortcut]
         allowed = room + hope - stack.best_saving[part] + shortcuts.saving[shortcut]
@@ -147,7 +147,7 @@ def _list_shortcuts(search: _Search, depth: int, limit: float) -> int:
                 count += 1
                 if _is_within(served[0], serves[0]):
                     free_part, stack.free_part[depth] = part, min(stack.free_part[depth], part)
-    stack.turn[depth], stack.count[depth] = 0, count
+    stack.turn[depth], stack.listed[depth] = 0, count
     while _drop_hopeless(search, depth, room):
         pass
     return work
@@ -157,7 +157,7 @@ def _list_shortcuts(search: _Search, depth: int, limit: float) -> int:
 def _note_best_savings(search: _Search, depth: int, first: int) -> float:
     """Note each part's best saving among the shortcuts listed from `first`. Returns their sum."""
     stack, shortcuts, total, previous = search.stack, search.shortcuts, 0.0, -1
-    for shortcut in stack.shortcuts[depth, first : stack.count[depth]]:
+    for shortcut in stack.shortcuts[depth, first : stack.listed[depth]]:
         if shortcuts.part[shortcut] != previous:
             previous = shortcuts.part[shortcut]
             stack.best_saving[previous] = shortcuts.saving[shortcut]
@@ -169,13 +169,13 @@ def _note_best_savings(search: _Search, depth: int, first: int) -> float:
 def _drop_hopeless(search: _Search, depth: int, room: float) -> bool:
     """Drop the shortcuts that would not do even with the best of every other part."""
     stack, shortcuts = search.stack, search.shortcuts
-    hope, count, before = _note_best_savings(search, depth, 0), 0, stack.count[depth]
+    hope, count, before = _note_best_savings(search, depth, 0), 0, stack.listed[depth]
     for at in range(before):
         shortcut, picking = stack.shortcuts[depth, at], stack.picking[depth, at]
         others = hope - stack.best_saving[shortcuts.part[shortcut]]
         stack.shortcuts[depth, count], stack.picking[depth, count] = shortcut, picking
         count += picking < room + others + shortcuts.saving[shortcut]
-    stack.count[depth] = count
+    stack.listed[depth] = count
     return bool(count < before)
 
 
@@ -204,7 +204,7 @@ def _rate(search: _Search, depth: int, limit: float) -> int:
     picking = picking_time(search.tables, served, served, np.inf)
     chosen, added, work = no_detour, change * is_odd, 2
     time = length + added + picking
-    for detour in range(shortcuts.count, no_detour if is_odd else 0):
+    for detour in range(shortcuts.first_detour, no_detour if is_odd else 0):
         allowed = least(time, limit) - length + shortcuts.saving[detour]
         if picking >= allowed:
             break

@@ -50,7 +50,7 @@ def test_no_batch_that_holds_its_share_is_quicker_than_the_search_says(seed):
     filling = Filling(prizes, picking, 3, size, blanks)
     for cells in 1, 3, 64:
         shortcuts = shortcuts_of(problem.instance, problem.routing, cells)
-        everything = np.arange(shortcuts.count)
+        everything = np.arange(shortcuts.first_detour)
         found, work = quickest_routes(shortcuts, filling, everything, 1e9, 3, np.inf, GO)
         assert work is not None and found.times.min() <= quickest + 1e-9
 
@@ -65,14 +65,18 @@ def test_with_fine_cells_a_route_is_as_long_as_the_tour_under_return_routing(see
     shortest = obp.Problem(instance, "return").lengths(subsets(3)).min()
     shortcuts = shortcuts_of(instance, "return", 64)
     filling = Filling(np.zeros(SIZE), np.zeros(SIZE), 3, 3, 0)
-    found, _ = quickest_routes(shortcuts, filling, np.arange(shortcuts.count), 1e9, 1, np.inf, GO)
+    found, _ = quickest_routes(
+        shortcuts, filling, np.arange(shortcuts.first_detour), 1e9, 1, np.inf, GO
+    )
     assert found.times.min() == pytest.approx(shortest)
 
 
 def test_an_odd_number_of_aisles_costs_a_detour():
     instance = of_picks(*([(aisle, 2), (aisle, 20), (aisle, 40)] for aisle in range(3)))
     shortcuts, filling = shortcuts_of(instance, "combined", 64), Filling(*np.zeros((2, 3)), 1, 3, 0)
-    found, _ = quickest_routes(shortcuts, filling, np.arange(shortcuts.count), 1e9, 1, np.inf, GO)
+    found, _ = quickest_routes(
+        shortcuts, filling, np.arange(shortcuts.first_detour), 1e9, 1, np.inf, GO
+    )
     assert found.times.tolist() == [2 * 10 + 2 * 47 + 2 * 40]
 
 
