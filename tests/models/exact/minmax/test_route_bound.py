@@ -35,6 +35,13 @@ def random_wave(seed):
     return obp.make_problem(instance, **wave, **clock), timing
 
 
+def search_all(shortcuts, filling, most=1):
+    everything = np.arange(shortcuts.first_detour)
+    found, work = quickest_routes(shortcuts, filling, everything, 1e9, most, np.inf, GO)
+    assert work is not None
+    return found
+
+
 def subsets(size):
     return list(itertools.combinations(range(SIZE), size))
 
@@ -50,9 +57,7 @@ def test_no_batch_that_holds_its_share_is_quicker_than_the_search_says(seed):
     filling = Filling(prizes, picking, 3, size, blanks)
     for cells in 1, 3, 64:
         shortcuts = shortcuts_of(problem.instance, problem.routing, cells)
-        everything = np.arange(shortcuts.first_detour)
-        found, work = quickest_routes(shortcuts, filling, everything, 1e9, 3, np.inf, GO)
-        assert work is not None and found.times.min() <= quickest + 1e-9
+        assert search_all(shortcuts, filling, most=3).times.min() <= quickest + 1e-9
 
 
 @pytest.mark.parametrize("seed", range(40))
