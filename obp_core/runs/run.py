@@ -121,14 +121,21 @@ class Run:
 
     @property
     def done(self) -> bool:
+        """Whether the method should return. Once a stopping rule has said so, it stays true."""
         return (
             bool(self.halt[0])
             or self.remaining <= 0
             or self.iterations_left <= 0
             or self.record.is_closed
-            or any(rule(self) for rule in self._rules)
+            or self._is_stopped_by_a_rule()
             or (self._parent is not None and self._parent.done)
         )
+
+    def _is_stopped_by_a_rule(self) -> bool:
+        # Provers ask again to learn why a loop ended, and must get the same answer.
+        if any(rule(self) for rule in self._rules):
+            self.halt[0] = True
+        return bool(self.halt[0])
 
     @property
     def is_open_ended(self) -> bool:
