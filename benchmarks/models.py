@@ -13,7 +13,7 @@ from obp_models.harness.study.findings import StudyRow
 
 FOLDER = Path("formulation-study")
 PLOT = Path(__file__).parent.parent / "docs" / "formulations.png"
-SIZES, CLASSES, SECONDS = (10, 15, 20), ("oncan-1", "oncan-2", "oncan-3"), 5
+SIZES, CLASSES, SECONDS = (10, 15, 20), ("oncan-1", "oncan-2", "oncan-3"), 3
 ONCANS, OTHERS = obp.POLICIES[:3], obp.POLICIES[3:6]  # aisle-by-aisle is combined in one block
 SET_UPS = {
     "HiGHS, cold": ("highs", "none"),
