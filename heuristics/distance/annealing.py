@@ -56,11 +56,17 @@ class Annealer(NamedTuple):
 
 @kernel
 def anneal(
-    annealer: Annealer, temperature: float, sweeps: int, fewest_carts: int, halt: Flags
+    annealer: Annealer,
+    temperature: float,
+    sweeps: int,
+    fewest_carts: int,
+    may_open: bool,
+    halt: Flags,
 ) -> float:
     """Leave the shortest feasible plan met in `best`; return its length, or infinity.
 
-    No move leaves fewer than `fewest_carts`, since no price would then restore feasibility.
+    No move leaves fewer than `fewest_carts`, since no price would then restore feasibility. An
+    order moves to an empty cart only if it `may_open` one.
     """
     state, stream, orders = annealer.state, annealer.stream, annealer.orders
     shortest, length, overloaded, carts = np.inf, 0.0, 0, 0
@@ -80,7 +86,7 @@ def anneal(
                 return shortest
             p, j = state.batch_of[i], _partner(annealer, i)
             q = empty_batch(state) if j == i else state.batch_of[j]
-            if q in (p, NONE):
+            if q in (p, NONE) or (j == i and not may_open):
                 continue
             before, was_over = state.length[p] + state.length[q], _overloaded(annealer, p, q)
             allowed = before + annealer.penalty[p] + annealer.penalty[q]

@@ -32,7 +32,7 @@ from obp_core.runs.run import Run
 HOT, COLD = 0.014, 0.003
 _SMALL, _LARGE = 150, 400
 _BATCHES_PER_THREAD = 4
-_SPARE_BATCHES = 2
+_SPARE_BATCHES, _LATE = 2, 0.9
 _LONGEST_CYCLE = 30_000
 _ROUTES_SHARE = 0.9
 """The share of a cycle with routes first that goes to the routes."""
@@ -262,4 +262,8 @@ class Annealing:
         assign(annealer.state, own)
         annealer = annealer._replace(orders=orders, prices=padded(self.prices))
         fewest_carts = self._fewest_carts(orders)
-        return anneal(annealer, temperature, step.sweeps, fewest_carts, self.run.halt), annealer
+        # A thread sees only its own carts' spare room, so it would open carts that stay for good.
+        is_share = self.exchanges is not None and len(orders) < self.size
+        may_open = not is_share or step.progress > _LATE
+        length = anneal(annealer, temperature, step.sweeps, fewest_carts, may_open, self.run.halt)
+        return length, annealer
