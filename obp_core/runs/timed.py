@@ -110,6 +110,11 @@ class MinMaxProblem(TimedProblem):
                     f"no plan exists: {self.pickers} pickers with {limit.name} {limit.size:g} can "
                     f"take {self.pickers * limit.size:g} in all, but the orders need {total:g}"
                 )
+        if self.size > self.pickers * self.most_orders:
+            raise NoPlanError(
+                f"no plan exists: the orders cannot be packed into {self.pickers} carts, since "
+                f"none holds more than {self.most_orders} of the {self.size}"
+            )
 
     @cached_property
     def step(self) -> float:

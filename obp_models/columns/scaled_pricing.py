@@ -50,7 +50,7 @@ class ScaledPricing:
         if self._last is None:
             return 1.0
         scale, routed = self._last
-        return min(scale + math.log(routes / (routed + 1)) / _SLOPE, 1.0)
+        return min(max(scale + math.log(routes / (routed + 1)) / _SLOPE, 0.0), 1.0)
 
     def price(
         self,

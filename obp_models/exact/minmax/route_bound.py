@@ -128,7 +128,7 @@ class RouteBound:
         for _ in range(_STEPS_PER_ROUND):
             picking, members = self._filling().best_batches(self._serves)
             times = self._lengths + picking
-            weights = np.exp((times.min() - times) / (_SOFTNESS * step * abs(times.min())))
+            weights = np.exp((times.min() - times) / (_SOFTNESS * step * (abs(times.min()) or 1)))
             picked = np.bincount(members.ravel(), weights.repeat(members.shape[1]), size)[:size]
             lack = 1 - batches * picked / weights.sum()
             self._momentum += (1 - _MOMENTUM) * (lack - self._momentum)

@@ -111,3 +111,12 @@ def test_auto_bounds_large_batches_far_better_than_counting():
     options = {"objective": "minmax", "routing": "combined", "pickers": 3}
     result = obp.solve(instance, iterations=20, time_limit=None, threads=1, **options)
     assert result.lower_bound > 1.08 * obp.simple_bound(obp.make_problem(instance, **options))
+
+
+def test_waves_without_a_plan_or_without_work():
+    instance = of_picks(*[[(1, 5), (2, 5)]] * 19)
+    with pytest.raises(obp.NoPlanError, match="none holds more than 9 of the 19"):
+        obp.solve(instance, objective="minmax", pickers=2, capacity=19)
+    free = obp.make_problem(of_picks(*[[(0, 0)]] * 20), objective="minmax", pickers=2, pick_time=0)
+    with np.errstate(all="raise"):
+        assert RouteBound(free, run := obp.Run(free)).climb() and run.record.bound == 0
