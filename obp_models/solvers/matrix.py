@@ -63,7 +63,8 @@ class Matrix:
     def gains_without_limit(self) -> NDArray[np.bool_]:
         """Per column, whether its own bounds would let the objective fall for ever."""
         limit = np.where(self.cost > 0, self.lower, self.upper)
-        return np.logical_and(np.isinf(limit), self.cost != 0)
+        gains: NDArray[np.bool_] = np.logical_and(np.isinf(limit), self.cost != 0)
+        return gains
 
     @property
     def is_in_no_row(self) -> NDArray[np.bool_]:
