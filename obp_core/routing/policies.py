@@ -36,8 +36,6 @@ class Policy(NamedTuple):
     general: Kernels | None = None
     """For all other layouts."""
     most_blocks: int = MAX_BLOCKS
-    is_subadditive: bool = False
-    """Whether a batch's tour is never longer than those of its parts together."""
 
     def works_in(self, warehouse: Warehouse) -> bool:
         has_kernels = warehouse.is_basic or self.general is not None
@@ -62,7 +60,6 @@ POLICY = {
         Sweep(no_subaisle),
         ways=("from_front",),
         basic=Kernels("one_block:return_"),
-        is_subadditive=True,
     ),
     "midpoint": Policy(
         Circuit(middle_gap),
@@ -87,7 +84,6 @@ POLICY = {
         basic=Kernels("one_block:optimal"),
         general=Kernels("optimal:length", table="states:table"),
         most_blocks=4,  # each further block multiplies the work by six
-        is_subadditive=True,
     ),
     "aisle-by-aisle": Policy(
         AisleByAisle(),

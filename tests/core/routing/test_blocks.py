@@ -130,7 +130,7 @@ def test_lengths_and_bounds_have_the_stated_properties(blocks, has_links):
             assert problem.packed.router.is_monotone == row.is_monotone(instance.warehouse)
             if problem.packed.router.is_monotone:
                 assert (least == lengths).all()
-            if row.is_subadditive:
+            if policy in ("optimal", "return"):
                 assert (lengths[at[0, 1, 2]] + lengths[at[3, 4, 5, 6]] >= lengths[-1] - 1e-9).all()
             assert problem.step > 0 or seed % 3 == 0
             for multiples in (lengths / problem.step, least / problem.step) if problem.step else ():
