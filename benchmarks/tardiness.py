@@ -1,7 +1,7 @@
 """Due dates and several pickers."""
 
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import product
 from statistics import median
 from typing import Any
@@ -35,12 +35,12 @@ def search() -> None:
     )
 
 
-def held_out(size: int) -> Iterator[tuple[float, obp.Instance, dict[str, Any]]]:
+def held_out(size: int, capacity: int) -> Iterator[tuple[float, obp.Instance, dict[str, Any]]]:
     """The MTCR, instance and options of 24 shifts on which no parameter was tuned."""
     classes = product(range(2), ("traversal", "largest-gap"), (2, 3, 5), (0.7, 0.8))
     for seed, (_, routing, pickers, mtcr) in enumerate(classes, 1_000):
         options = {"pickers": pickers, "routing": routing}
-        instance = obp.generate("henn", size, mtcr=mtcr, seed=seed, **options)
+        instance = obp.generate("henn", size, capacity=capacity, mtcr=mtcr, seed=seed, **options)
         yield mtcr, instance, options | {"objective": "tardiness"}
 
 
@@ -66,12 +66,18 @@ def gaps_100() -> None:
     print_gaps(100)
 
 
-def print_gaps(size: int) -> None:
-    """Solve the held-out shifts of this size, and print a row for each MTCR and one for all."""
+def large_carts() -> None:
+    """`auto` on 100 Henn orders, capacity 75; 20 s, one core; six of the shifts."""
+    print_gaps(100, 75, (0, 3, 5, 7, 8, 11))
+
+
+def print_gaps(size: int, capacity: int = 45, shifts: Iterable[int] = range(24)) -> None:
+    """Solve these held-out shifts, and print a row for each MTCR and one for all."""
     warm = obp.generate("henn", 50, capacity=60, pickers=3, mtcr=0.9)  # too many batches to list
     obp.solve(warm, objective="tardiness", pickers=3, time_limit=5, threads=1)
     results: dict[object, list[obp.Result]] = {0.7: [], 0.8: [], "all": []}
-    for mtcr, instance, options in held_out(size):
+    cases = list(held_out(size, capacity))
+    for mtcr, instance, options in (cases[at] for at in shifts):
         result = obp.solve(instance, time_limit=20, threads=1, **options)
         print(instance.name, result.lower_bound, result.objective, result.runtime, file=sys.stderr)
         results[mtcr].append(result)
@@ -112,4 +118,4 @@ def lp_bounds() -> None:
 
 
 if __name__ == "__main__":
-    main(search, longer_search, gaps_40, gaps_100, lp_bounds)
+    main(search, longer_search, gaps_40, gaps_100, large_carts, lp_bounds)

@@ -21,7 +21,7 @@ from obp_models.columns.pricing import (
 from obp_models.columns.sets import Columns, Rows, holds, pack_sets, unpack_sets
 
 _MOST_CELLS = 160
-_NO_BUDGET = 2**62
+NO_BUDGET = 2**62
 
 
 class Pairs(NamedTuple):
@@ -60,6 +60,7 @@ class Pricer:
             turn=np.zeros(depth, np.int64),
             item=np.empty((depth, count), np.int64),
             cost=np.empty((depth, count)),
+            uncharged=np.empty((depth, count)),
             gain=np.empty((depth, count)),
             potential=np.empty((depth, count, 2)),
             knapsack=np.empty((depth, self.cells + 1, 2)),
@@ -75,7 +76,7 @@ class Pricer:
         halt: Flags,
         below: float,
         is_greedy: bool = False,
-        budget: int = _NO_BUDGET,
+        budget: int = NO_BUDGET,
         part: tuple[int, int] = (0, 1),
     ) -> Priced:
         """Per longest item, the batch of least reduced cost, if that is below a threshold."""
@@ -90,7 +91,7 @@ class Pricer:
         halt: Flags,
         below: float,
         most: int,
-        budget: int = _NO_BUDGET,
+        budget: int = NO_BUDGET,
     ) -> Priced:
         """All batches whose reduced cost is below a threshold, unless there are too many."""
         return self._search(duals, rows, limits, halt, Query(below, True, False, budget), most)
@@ -151,7 +152,9 @@ class Pricer:
         self, duals: Duals, rows: Rows, limits: PricingLimits, halt: Flags, query: Query, most: int
     ) -> Priced:
         prices = prices_for(self.items.sets, duals, rows)
-        if limits.longest < np.inf and not len(limits.table):
+        if len(limits.table) and limits.rate:
+            limits = limits._replace(floors=_floors(limits.table, limits.rate))
+        elif limits.longest < np.inf and not len(limits.table):
             limits = limits._replace(rate=self._rate(prices.prize, limits))
         path, found = self._path(prices), self._found(most)
         levels = self._levels._replace(claimed=np.zeros_like(path.once))
@@ -181,6 +184,13 @@ def feasible_batches(
     nothing = Duals(np.zeros(problem.size), np.zeros(0))
     priced = Pricer(problem).every(nothing, no_rows, limits, halt, np.inf, most)
     return priced.columns if priced.is_complete else None
+
+
+def _floors(table: Floats, rate: float) -> Floats:
+    """Per entry, where the highest line of this slope starts that stays below the table's rest."""
+    line = rate * np.arange(len(table))
+    # A duration can grow by almost 1 and keep its entry, so the line is lowered by one rate.
+    return np.minimum.accumulate((table - line)[::-1])[::-1] + line - rate
 
 
 def _items(problem: Problem, pairs: Pairs) -> tuple[Items, int]:

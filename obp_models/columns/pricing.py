@@ -21,7 +21,7 @@ from obp_models.columns.prices import Prices, sum_over
 
 # Two estimates of what an item can add to a batch's dual value. The first lets every item claim
 # the positive row duals that it would hit. The second leaves them out; they are then added once.
-# Under a limit on time, the second is the first less a charge for the time that the item takes.
+# Where time has a rate, the second is the first less a charge for the time that the item takes.
 CLAIMING, MODEST = 0, 1
 
 _GREEDY_ROUTES = 3_000
@@ -48,7 +48,12 @@ class PricingLimits(NamedTuple):
     table: Floats = np.empty(0)
     """It must never fall."""
     rate: float = 0.0
-    """A Lagrange multiplier for `longest`. It speeds up the search and changes no result."""
+    """The charge for a unit of picking time. It speeds up the search and changes no result.
+
+    Without a table it is a Lagrange multiplier for `longest`, and with one about the table's slope.
+    """
+    floors: Floats = np.empty(0)
+    """With a table and a rate: a batch that takes x longer costs at least this, plus x rates."""
 
 
 class Path(NamedTuple):
@@ -73,6 +78,8 @@ class Levels(NamedTuple):
     item: Ints
     """By rank. The other arrays are by item."""
     cost: Floats
+    uncharged: Floats
+    """The cost; or, where there are floors, the floor less the charge for the item's own time."""
     gain: Floats
     potential: Floats
     knapsack: Floats
@@ -150,7 +157,10 @@ def search_batches(
         unpaid = cost - path.value[depth]
         claiming = unpaid - levels.potential[depth, item, CLAIMING] - threshold
         modest = unpaid - levels.potential[depth, item, MODEST] - levels.claims[depth] - threshold
-        if limits.rate:
+        if len(limits.floors):
+            modest = levels.uncharged[depth, item] - path.value[depth] - threshold
+            modest -= levels.potential[depth, item, MODEST]
+        elif limits.rate:
             units = path.units[depth] + items.packed.units[item]
             spare = limits.longest - _duration(limits, cost, units)
             modest = claiming - limits.rate * spare
@@ -187,6 +197,9 @@ def _descend(
     taken, routed = levels.item[depth, rank], 1
     extend(items, prices, path, depth, deeper, taken, levels.gain[depth, taken])
     _clear(levels, path, deeper)
+    floor = levels.uncharged[depth, taken]
+    if len(limits.floors):
+        floor += _charge(items, limits, taken)
     for item in levels.item[depth, :rank]:
         cells, potential = path.cells[deeper] - items.weights[item], levels.potential[depth, item]
         short = claiming - potential[CLAIMING], modest - potential[MODEST]
@@ -201,7 +214,8 @@ def _descend(
             detour = levels.cost[deeper, item] - levels.cost[depth, taken]
             if query.is_greedy and detour > levels.gain[deeper, item]:
                 continue
-            if _can_pay(levels, depth, cells, short[CLAIMING] + detour, short[MODEST] + detour):
+            rise = levels.uncharged[deeper, item] - floor
+            if _can_pay(levels, depth, cells, short[CLAIMING] + detour, short[MODEST] + rise):
                 _list(levels, deeper, item)
     return routed
 
@@ -247,7 +261,11 @@ def _rate(
     if not fit_together(packed.room, path.load[depth], packed.loads[item]):
         return False
     length = tour_bound(packed.router, path.picks[depth], packed.picks[item])
-    cost = _cost_of(limits, length, path.units[depth] + packed.units[item])
+    units = path.units[depth] + packed.units[item]
+    cost = uncharged = _cost_of(limits, length, units)
+    if len(limits.floors) and cost < np.inf:
+        floor = limits.floors[int(_duration(limits, length, units))]
+        uncharged = floor - _charge(items, limits, item)
     gain = claiming = modest = prices.prize[item]
     for word in range(path.once.shape[1]):
         hits = hits_of(prices, path, depth, item, word)
@@ -258,7 +276,8 @@ def _rate(
             modest += prices.sure_loss[row]
             hits = drop_lowest_bit(hits)
     if limits.rate:
-        modest = claiming - limits.rate * limits.per_unit * packed.units[item]
+        modest = claiming - _charge(items, limits, item)
+    levels.uncharged[depth, item] = uncharged
     levels.cost[depth, item], levels.gain[depth, item] = cost, gain
     levels.potential[depth, item, CLAIMING], levels.potential[depth, item, MODEST] = (
         claiming,
@@ -269,13 +288,18 @@ def _rate(
 
 @inline
 def _list(levels: Levels, depth: int, item: int) -> None:
-    """Insert a rated item among the candidates, which are sorted by cost."""
-    rank, cost = levels.size[depth], levels.cost[depth, item]
+    """Insert a rated item among the candidates, which are sorted by their uncharged costs."""
+    rank, costs = levels.size[depth], levels.uncharged[depth]
     levels.size[depth] += 1
-    while rank and levels.cost[depth, np.uint64(levels.item[depth, np.uint64(rank - 1)])] > cost:
+    while rank and costs[np.uint64(levels.item[depth, np.uint64(rank - 1)])] > costs[item]:
         levels.item[depth, np.uint64(rank)] = levels.item[depth, np.uint64(rank - 1)]
         rank -= 1
     levels.item[depth, rank] = item
+
+
+@inline
+def _charge(items: Items, limits: PricingLimits, item: int) -> float:
+    return float(limits.rate * limits.per_unit * items.packed.units[item])
 
 
 @inline

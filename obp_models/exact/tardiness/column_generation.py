@@ -6,6 +6,7 @@ from obp_core.jit.decorators import Floats
 from obp_core.runs.problem import Plan
 from obp_core.runs.run import Run
 from obp_core.runs.timed import TardinessProblem
+from obp_models.columns.pricer import NO_BUDGET
 from obp_models.columns.sets import sets_of
 from obp_models.exact.tardiness.grid import Batches, Grid, TimePrices, cheapest_starts, in_chunks
 from obp_models.exact.tardiness.master import MasterSolution, TimeMaster
@@ -94,24 +95,32 @@ class TimeIndexedLp:
             self._master.add_cuts(cuts)
         return len(cuts.sets) > 0
 
-    def network(self, below: float) -> ReducedNetwork | None:
+    def network(
+        self, below: float, routes: int = NO_BUDGET, discount: float = 0.0
+    ) -> ReducedNetwork | None:
         """List the starts whose reduced cost is below a threshold.
 
         This is the exact pricing pass, and the best of what it finds goes into the pool.
 
         Args:
             below: The threshold. It is lowered where the network would be too large.
+            routes: The pass gives up after routing about so many batches.
+            discount: The prizes are scaled down so that their sum falls by this much. The bound
+                falls with it, and the pass ends sooner.
 
         Returns:
-            The network, or None if there are too many batches or the run ends first.
+            The network, or None if there are too many batches or the routes or the run end first.
         """
         grid, prices = self.grid, self.solution.prices
-        if (batches := self._pricer.all_below(grid, prices, below)) is None:
+        prices = prices.discounted(discount)
+        batches, is_complete = self._pricer.all_below(grid, prices, below, routes)
+        if not is_complete:
+            self._remember(batches, self.solution.prices)
             return None
         most = min(_MOST_ARCS, _MOST_STARTS // grid.width)
         network = network_of(self.problem, grid, batches, prices, below, most, self._run)
         if network is not None:
-            self._remember(network.batches, prices)
+            self._remember(network.batches, self.solution.prices)
         return network
 
     @property

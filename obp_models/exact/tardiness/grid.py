@@ -100,6 +100,12 @@ class TimePrices(NamedTuple):
         """What every plan costs at least, before the reduced costs of its starts."""
         return self.duals.value(self.cuts) - pickers * float(self.worth[0])
 
+    def discounted(self, amount: float) -> Self:
+        """The same prices with the prizes scaled down, so that their sum falls by this amount."""
+        prizes = self.duals.orders
+        scale = 1 - amount / prizes.sum() if amount < prizes.sum() else 0.0
+        return self._replace(duals=self.duals._replace(orders=scale * prizes))
+
     def rewards(self, sets: Words) -> Floats:
         """Per batch, the prizes of its orders plus the duals of the cuts that it is in."""
         singles = pack_sets(np.eye(len(self.duals.orders), dtype=np.bool_))

@@ -21,6 +21,12 @@ from obp_models.exact.tree.side_by_side import brief_search, side_by_side
 _FIRST_WIDTH, _GROWTH = 500, 4
 _FIRST_REACH = 0.08
 """The first networks hold the starts whose reduced cost is below this share of the gap."""
+_QUICK_ROUTES = 10_000_000
+"""If the first pass takes more, passes at discounted prizes come first."""
+_DISCOUNTS = 0.6, 0.3, 0.12, 0.04
+"""Shares of the LP's value."""
+_LOSS_OF_PASS = 0.2
+"""A pass is repeated if its bound is below the LP's value by more than this share of the gap."""
 _KEPT_OF_BEAM = 0.65
 """The share of its batches that a beam's unfinished plan keeps when it is completed."""
 _LOSS_OF_SMALLER = 0.05
@@ -91,7 +97,7 @@ def _rounds(lp: TimeIndexedLp, branches: bool, run: Run) -> Iterator[None]:
     for is_tight in (False, True):
         if run.done or (is_tight and not lp.tighten()):
             return
-        network = lp.network(_FIRST_REACH * lp.gap) or lp.network(0.0)
+        network = _exact_network(lp, run) if is_tight else _first_network(lp, run)
         if network is not None:
             run.statistics["step"] = network.grid.step
             run.prove(network.bound)
@@ -101,6 +107,34 @@ def _rounds(lp: TimeIndexedLp, branches: bool, run: Run) -> Iterator[None]:
         yield
     if branches and network is not None:
         yield from _wider_beams(lp, network, run)
+
+
+def _first_network(lp: TimeIndexedLp, run: Run) -> ReducedNetwork | None:
+    """If the exact pass is not quick, take bounds from passes at ever smaller discounts first."""
+    if (network := lp.network(_FIRST_REACH * lp.gap, _QUICK_ROUTES)) is not None:
+        return network
+    for share in _DISCOUNTS:
+        if not lp.solve():
+            return None
+        discount = share * lp.solution.objective
+        can_gain = lp.solution.objective - discount > (run.record.bound or 0.0)
+        if can_gain and (network := lp.network(0.0, discount=discount)) is not None:
+            run.prove(network.bound)
+    return _exact_network(lp, run) if lp.solve() else None
+
+
+def _exact_network(lp: TimeIndexedLp, run: Run) -> ReducedNetwork | None:
+    """Price again with a lower threshold if a pass finds too many batches, or far better ones."""
+    network = None
+    for share in (_FIRST_REACH, _FIRST_REACH / 2, _FIRST_REACH / 8, 0.0):
+        if (found := lp.network(share * lp.gap)) is not None:
+            run.prove(found.bound)
+            if network is not None or found.bound > lp.solution.objective - _LOSS_OF_PASS * lp.gap:
+                return found
+            network = found
+        if not lp.solve():
+            break
+    return network
 
 
 def _wider_beams(lp: TimeIndexedLp, network: ReducedNetwork, run: Run) -> Iterator[None]:

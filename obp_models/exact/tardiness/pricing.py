@@ -7,6 +7,7 @@ over its duration.
 """
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,15 +15,24 @@ from heuristics.local_search.random_numbers import new_stream
 from obp_core.jit.decorators import Floats, Ints, Words
 from obp_core.runs.run import Run
 from obp_core.runs.timed import TardinessProblem
-from obp_models.columns.pricer import Pricer, feasible_batches
+from obp_models.columns.pricer import NO_BUDGET, Pricer, feasible_batches
 from obp_models.columns.prices import Duals
 from obp_models.columns.pricing import PricingLimits
 from obp_models.exact.tardiness.grid import NUDGE, Batches, Grid, TimePrices
 
 _MOST_LISTED = 50_000
-_MOST_PER_SEARCH = 100_000
+_MOST_PER_SEARCH, _BEST_PER_SEARCH = 100_000, 100
 _MOST_BYTES = 300 * 2**20
 """What the batches of one listing may take while they are routed."""
+_SHORT_TOUR = 0.6
+"""Picking time is charged at the costs' slope from this share of a tour to a whole one."""
+
+
+class Listing(NamedTuple):
+    """The batches that an exact pass has found. Only a complete listing proves anything."""
+
+    batches: Batches
+    is_complete: bool
 
 
 class TimePricer:
@@ -39,6 +49,8 @@ class TimePricer:
     def __init__(self, problem: TardinessProblem, run: Run) -> None:
         self.problem, self._run, self._pricer = problem, run, Pricer(problem)
         self._stream = new_stream(run.rng)
+        self._tour = float(problem.durations(run.best or []).max(initial=0.0))
+        self._longest = _longest_duration(problem)
         columns = feasible_batches(problem, PricingLimits(), _MOST_LISTED, run.halt)
         self.every_batch = None if columns is None else Batches.of(problem, columns.sets)
 
@@ -64,28 +76,35 @@ class TimePricer:
             found.append(priced.columns.sets)
         return self._distinct(found)
 
-    def all_below(self, grid: Grid, prices: TimePrices, below: float) -> Batches | None:
+    def all_below(
+        self, grid: Grid, prices: TimePrices, below: float, routes: int = NO_BUDGET
+    ) -> Listing:
         """Find, among others, all batches that have a start of reduced cost below a threshold.
 
         Args:
             grid: The time grid.
             prices: Multipliers whose `worth` is linear within each cell.
             below: The threshold.
+            routes: The search gives up after routing about so many batches.
 
         Returns:
-            The batches, or None if there are too many or the run ends first.
+            The batches. If there are too many, or the routes or the run end first, the listing is
+            incomplete and has only the best of those that were met.
         """
         if self.every_batch is not None:
-            return self.every_batch
-        found, count, halt = [], 0, self._run.halt
+            return Listing(self.every_batch, True)
+        found, best, count, halt = [], [], 0, self._run.halt
         most = _MOST_BYTES // (self.problem.size + 16 * self.problem.most_orders)
         for duals, limits in self._underestimates(grid, prices):
-            priced = self._pricer.every(duals, prices.cuts, limits, halt, below, _MOST_PER_SEARCH)
+            priced = self._pricer.every(
+                duals, prices.cuts, limits, halt, below, _MOST_PER_SEARCH, routes
+            )
             found.append(priced.columns.sets)
-            count += len(priced.reduced)
+            best.append(priced.columns.sets[np.argsort(priced.reduced)[:_BEST_PER_SEARCH]])
+            count, routes = count + len(priced.reduced), routes - priced.routed
             if not priced.is_complete or count > most or self._run.done:
-                return None
-        return self._distinct(found)
+                return Listing(self._distinct(best), False)
+        return Listing(self._distinct(found), True)
 
     def _underestimates(
         self, grid: Grid, prices: TimePrices
@@ -114,14 +133,28 @@ class TimePricer:
     def _limits(self, grid: Grid, costs: Floats) -> PricingLimits:
         """A batch costs the entry for its duration in slots, and must have one."""
         per_length, per_unit, setup = (part / grid.step for part in self.problem.pace)
-        longest = float(np.nextafter(len(costs), 0))
-        return PricingLimits(
-            per_length, per_unit, setup + NUDGE, longest, np.ascontiguousarray(costs)
-        )
+        table = np.ascontiguousarray(costs[: int(min(self._longest / grid.step + 2, len(costs)))])
+        full = min(int(self._tour / grid.step), len(table) - 1)
+        short = int(_SHORT_TOUR * full)
+        slope = float(table[full] - table[short]) / max(full - short, 1)
+        longest = float(np.nextafter(len(table), 0))
+        return PricingLimits(per_length, per_unit, setup + NUDGE, longest, table, slope)
 
     def _distinct(self, found: list[Words]) -> Batches:
         sets = np.concatenate(found)
         return Batches.of(self.problem, sets[first_of_each(sets)])
+
+
+def _longest_duration(problem: TardinessProblem) -> float:
+    """No batch takes longer than the tour of all orders and the picking of a full cart."""
+    if not problem.is_monotone:
+        return np.inf
+    units = problem.units
+    most = float(np.sort(units)[-problem.most_orders :].sum())
+    for loads, room in zip(problem.loads.T, problem.room, strict=True):
+        if loads.all():
+            most = min(most, float(room * (units / loads).max()))
+    return float(problem.duration_of(problem.length(range(problem.size)), most))
 
 
 def _less(duals: Duals, lateness: Floats) -> Duals:

@@ -90,8 +90,9 @@ def test_pricing_under_a_clock_equals_enumeration(seed):
         if times[batch] <= longest
     }
     threshold = np.quantile(list(expected.values()), 0.1) + 1e-7
-    limits = PricingLimits(0.5, 3.0, 1.0, longest, table)
-    every = Pricer(problem).every(duals, rows, limits, GO, threshold, 2**SIZE)
-    found = map(frozenset, batches_of(every.columns.sets, SIZE))
     below = {batch: value for batch, value in expected.items() if value < threshold}
-    assert dict(zip(found, every.reduced, strict=True)) == pytest.approx(below)
+    for rate in (0.0, 1.0, 3.3, 30.0):  # the table's slope is about 3.3
+        limits = PricingLimits(0.5, 3.0, 1.0, longest, table, rate)
+        every = Pricer(problem).every(duals, rows, limits, GO, threshold, 2**SIZE)
+        found = map(frozenset, batches_of(every.columns.sets, SIZE))
+        assert dict(zip(found, every.reduced, strict=True)) == pytest.approx(below)

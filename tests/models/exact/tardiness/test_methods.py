@@ -48,6 +48,21 @@ def test_the_prover_alone_equals_brute_force(seed, without_heuristics):
     assert run.record.bound <= optimum + 1e-9
 
 
+@pytest.mark.parametrize("seed", SEEDS[::3])
+def test_discounted_passes_give_rising_bounds_before_the_exact_one(seed, monkeypatch):
+    monkeypatch.setattr(pricing, "_MOST_LISTED", 1)
+    monkeypatch.setattr(methods, "_QUICK_ROUTES", 0)
+    monkeypatch.setattr(methods, "_exact_network", lambda lp, run: None)
+    problem, optimum = problem_of(seed)
+    lp = solved_lp(problem, run := poor_start(problem))
+    lp.tighten()
+    value = lp.solution.objective
+    bounds = [lp.network(0.0, discount=share * value).bound for share in (0.6, 0.1)]
+    assert bounds[0] < bounds[1] <= optimum
+    assert methods._first_network(lp, run) is None
+    assert 0.5 * value < run.record.bound <= optimum
+
+
 @pytest.mark.parametrize("seed", [3, 7, 104])
 def test_the_bound_holds_wherever_the_prover_is_stopped(seed, without_heuristics):
     problem, optimum = problem_of(seed)

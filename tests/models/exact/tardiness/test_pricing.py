@@ -38,5 +38,15 @@ def test_the_search_misses_no_batch_that_is_barely_below_the_threshold(seed, mon
         grid, prices = random_prices(problem, rng)
         least = reduced_by_slot(grid, batches, prices).min(axis=1)
         for below in rng.choice(least, 3):
-            found = pricer.all_below(grid, prices, below + 1e-7)
+            found, is_complete = pricer.all_below(grid, prices, below + 1e-7)
+            assert is_complete
             assert set(batches.sets[least <= below, 0]) <= set(found.sets[:, 0])
+
+
+def test_a_listing_is_incomplete_if_the_routes_run_out(monkeypatch):
+    monkeypatch.setattr(pricing, "_MOST_LISTED", 1)
+    problem, _ = problem_of(0)
+    grid, prices = random_prices(problem, np.random.default_rng(0))
+    pricer = pricing.TimePricer(problem, poor_start(problem))
+    assert pricer.all_below(grid, prices, 1e9).is_complete
+    assert not pricer.all_below(grid, prices, 1e9, routes=2).is_complete
