@@ -117,9 +117,12 @@ def _first_network(lp: TimeIndexedLp, run: Run) -> ReducedNetwork | None:
         if not lp.solve():
             return None
         discount = share * lp.solution.objective
-        can_gain = lp.solution.objective - discount > (run.record.bound or 0.0)
-        if can_gain and (network := lp.network(0.0, discount=discount)) is not None:
+        if lp.solution.objective - discount <= (run.record.bound or 0.0):
+            continue
+        if (network := lp.network(0.0, discount=discount)) is not None:
             run.prove(network.bound)
+        else:  # in wide cells, the search lists many batches that have no cheap start
+            lp.refine()
     return _exact_network(lp, run) if lp.solve() else None
 
 
