@@ -51,7 +51,7 @@ def generate(
         InputError: If an argument is unknown or out of range.
 
     Examples:
-        >>> generate("henn", 20, blocks=2).warehouse.cross_aisles
+        >>> obp.generate("henn", 20, blocks=2).warehouse.cross_aisles
         (25.0,)
     """
     spec = _specification(family, capacity, depot, aisles)

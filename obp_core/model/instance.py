@@ -42,11 +42,27 @@ class Timing:
             settle(self, setup_time=non_negative("the set-up time", self.setup_time))
 
     def over(self, defaults: "Timing") -> "Timing":
-        """This timing, with the defaults where it has no value."""
+        """Fill the fields that are None from another timing.
+
+        Args:
+            defaults: The timing that gives the missing values.
+
+        Returns:
+            A new timing.
+        """
         return replace(defaults, **{k: v for k, v in vars(self).items() if v is not None})
 
     def duration(self, length: float, units: float) -> float:
-        """The minutes that a tour of this length takes, in which so many units are picked."""
+        """Compute how long a batch takes.
+
+        Args:
+            length: The length of its tour.
+            units: How many units are picked.
+
+        Returns:
+            The minutes for set-up, walking and picking. A speed of None counts as 1, and a time of
+                None as 0.
+        """
         return (self.setup_time or 0) + length / (self.speed or 1) + units * (self.pick_time or 0)
 
 
@@ -145,12 +161,15 @@ class Instance:
         max_orders: int | None = None,
         max_volume: float | None = None,
     ) -> Self:
-        """A copy in which the given limits replace this instance's.
+        """Make a copy in which the given limits replace this instance's.
 
         Args:
             capacity: The most weight in a batch. None keeps this instance's, as for the others.
             max_orders: The most orders in a batch.
             max_volume: The most volume in a batch.
+
+        Returns:
+            The new instance.
 
         Raises:
             InputError: If an order is larger than the new cart.

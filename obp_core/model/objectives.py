@@ -42,6 +42,7 @@ OBJECTIVE = {
     ),
 }
 OBJECTIVES = tuple(name for name, row in OBJECTIVE.items() if not row.is_online)
+"""The names of the objectives that `solve` can minimise."""
 ONLINE_OBJECTIVES = tuple(name for name, row in OBJECTIVE.items() if row.is_online)
 
 

@@ -12,25 +12,39 @@ from obp_core.model.objectives import OBJECTIVE
 
 @dataclass(frozen=True)
 class Batch:
-    """The orders of one tour."""
+    """The orders that one picker collects on one tour, with the route.
+
+    Attributes:
+        orders: The ids of the orders.
+        load: Their summed weight.
+        distance: The length of the tour.
+        route: The corners and turning points as `(x, y)`, from the depot back to the depot.
+        picks: The lines in walking order, each as an order's id and the line's position in it.
+        picker: Who makes the tour, numbered from 0. It and the times are None without a timetable.
+        start: The minute at which the batch begins.
+        end: The minute at which it is complete.
+    """
 
     orders: tuple[str, ...]
     load: float
-    """The summed weight."""
     distance: float
     route: tuple[tuple[float, float], ...] = field(repr=False)
-    """The corners and turning points, from the depot back to the depot."""
     picks: tuple[tuple[str, int], ...] = field(default=(), repr=False)
-    """In walking order: an order's id and the position of one of its lines."""
     picker: int | None = None
-    """Numbered from 0. It and the times, in minutes, are None without a timetable."""
     start: float | None = None
     end: float | None = None
 
 
 @dataclass(frozen=True)
 class Completion:
-    """When an order is complete, and what that means for it."""
+    """When an order is complete, and how that compares with its due time.
+
+    Attributes:
+        id: The order's id.
+        completion: The minute at which its batch ends.
+        due: The minute at which it is due, if it has a due time.
+        release: The minute at which it arrived, if it has a release time.
+    """
 
     id: str
     completion: float
@@ -39,13 +53,14 @@ class Completion:
 
     @property
     def lateness(self) -> float | None:
-        """Negative for an early order; None without a due time."""
+        """The completion less the due time: negative if early, and None without a due time."""
         return (
             None if self.due is None else _difference(self.completion - self.due, self.completion)
         )
 
     @property
     def tardiness(self) -> float:
+        """The minutes by which the order is late, or 0."""
         return max(self.lateness or 0.0, 0.0)
 
     @property
@@ -56,7 +71,16 @@ class Completion:
 
 @dataclass(frozen=True)
 class Solution:
-    """A plan, the policy that routed it, and what it was made for."""
+    """A plan: the batches with their routes, and what they were made for.
+
+    Attributes:
+        batches: The batches, which together hold every order once.
+        routing: The policy that routed them.
+        objective: The name of the objective.
+        pickers: How many pickers work, if the objective has a timetable.
+        timing: How long picking takes, if the objective has a timetable.
+        orders: A `Completion` for each order, for tardiness and for a simulated shift.
+    """
 
     batches: tuple[Batch, ...]
     routing: str
@@ -64,7 +88,6 @@ class Solution:
     pickers: int | None = None
     timing: Timing | None = None
     orders: tuple[Completion, ...] = field(default=(), repr=False)
-    """For tardiness and for a simulated shift."""
 
     @property
     def value(self) -> float:
@@ -73,13 +96,14 @@ class Solution:
 
     @property
     def tardiness(self) -> float:
-        """The total over all orders."""
+        """The total tardiness of all orders, in minutes."""
         late = [order for order in self.orders if order.tardiness]
         total = math.fsum(order.completion - (order.due or 0) for order in late)
         return _difference(total, max((order.completion for order in late), default=0.0))
 
     @property
     def distance(self) -> float:
+        """The total length of all tours."""
         return tidy(math.fsum(batch.distance for batch in self.batches))
 
     @property
@@ -89,14 +113,17 @@ class Solution:
 
     @property
     def late_orders(self) -> int:
+        """How many orders are complete after their due time."""
         return sum(order.tardiness > 0 for order in self.orders)
 
     @property
     def max_turnover(self) -> float:
+        """The longest time from an order's release until it is complete."""
         return max((order.turnover for order in self.orders), default=0.0)
 
     @property
     def mean_turnover(self) -> float:
+        """The mean time from an order's release until it is complete."""
         return tidy(math.fsum(order.turnover for order in self.orders) / (len(self.orders) or 1))
 
 

@@ -55,8 +55,8 @@ class Warehouse:
         InputError: If a measure is out of range, or two aisles share a name or a place.
 
     Examples:
-        >>> aisles = [Aisle("A", 0), Aisle("B", 4.5)]
-        >>> Warehouse(aisles, length=40, cross_aisles=[20]).blocks
+        >>> aisles = [obp.Aisle("A", 0), obp.Aisle("B", 4.5)]
+        >>> obp.Warehouse(aisles, length=40, cross_aisles=[20]).blocks
         2
     """
 
@@ -145,16 +145,38 @@ class Warehouse:
         return dict(zip(xs, ways, strict=True))
 
     def block_of(self, depth: float) -> int:
-        """The block at this depth, from 0. A cross aisle belongs to the block in front of it."""
+        """Find the block at a depth. A cross aisle belongs to the block in front of it.
+
+        Args:
+            depth: The distance from the front cross aisle.
+
+        Returns:
+            The block's number, from 0 at the front.
+        """
         return bisect_left(self.cross_aisles, depth)
 
     def set_back(self, distance: float) -> Self:
-        """A copy whose depot is so much farther from every aisle."""
+        """Move the depot away from the aisles.
+
+        Args:
+            distance: How much farther it is to be from every aisle.
+
+        Returns:
+            A copy of the warehouse with that depot.
+        """
         links = [link + distance for link in self.depot_links]
         return replace(self, stub=self.stub + distance, depot_links=links)
 
     def has_aisle_at(self, x: float, tolerance: float = 0.0) -> bool:
-        """Whether an aisle's centre line lies within the tolerance of this x."""
+        """Check for an aisle at a position along the cross aisle.
+
+        Args:
+            x: The position.
+            tolerance: How far from it the aisle's centre line may lie.
+
+        Returns:
+            Whether there is such an aisle.
+        """
         at = bisect_left(self.aisles, x - tolerance, key=lambda aisle: aisle.x)
         return at < len(self.aisles) and self.aisles[at].x <= x + tolerance
 

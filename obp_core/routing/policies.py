@@ -93,6 +93,7 @@ POLICY = {
     ),
 }
 POLICIES = tuple(POLICY)
+"""The names of the routing policies."""
 
 
 def policy_named(name: str) -> str:

@@ -26,7 +26,31 @@ Plan = list[list[int]]
 
 
 class Problem:
-    """Answers what a method asks: does this batch fit, and how long is its tour?"""
+    """An instance under one objective and routing policy, which is what a method is given.
+
+    It says whether a batch fits on the cart and how long its tour is. Orders go by their positions
+    in `instance.orders`, from 0. Use `make_problem` to get one for any objective. For `"minmax"`
+    and `"tardiness"` it also has `pickers`, and `durations(batches)`, which gives the time that
+    each batch takes.
+
+    Args:
+        instance: The warehouse, the orders and the cart.
+        routing: The routing policy, one of `POLICIES`.
+
+    Attributes:
+        instance: The instance, with the limits that the call of `solve` gave.
+        routing: The name of the policy.
+        objective: The name of what is minimised.
+        size: The number of orders.
+
+    Raises:
+        InputError: The policy is unknown, or cannot route this warehouse.
+
+    Examples:
+        >>> problem = obp.make_problem(obp.read("examples/corner-shop.json"), routing="midpoint")
+        >>> problem.fits([0, 2, 6]), problem.length([0, 2, 6])
+        (True, 78.0)
+    """
 
     objective = "distance"
 
@@ -81,7 +105,17 @@ class Problem:
         return self.lengths([[order] for order in range(self.size)])
 
     def lengths(self, batches: Sequence[Sequence[int]]) -> Floats:
-        """The tour length of each batch."""
+        """Compute the tour lengths of many batches, which is quicker than one at a time.
+
+        Args:
+            batches: The batches, each a list of positions in the instance.
+
+        Returns:
+            An array with the length of each.
+
+        Raises:
+            IndexError: A position is not that of an order.
+        """
         members = np.fromiter(chain.from_iterable(batches), np.int64)
         if len(members) and not 0 <= members.min() <= members.max() < self.size:
             raise IndexError(f"orders are numbered from 0 to {self.size - 1}")
@@ -89,11 +123,31 @@ class Problem:
         return self.packed.lengths(members, ends)
 
     def length(self, batch: Iterable[int]) -> float:
-        """The tour length of one batch."""
+        """Compute the tour length of one batch, whether or not it fits on the cart.
+
+        Args:
+            batch: The orders, each by its position in the instance.
+
+        Returns:
+            The length from the depot back to the depot.
+
+        Raises:
+            IndexError: A position is not that of an order.
+        """
         return float(self.lengths([list(batch)])[0])
 
     def value(self, plan: Sequence[Sequence[int]]) -> float:
-        """The plan's objective value."""
+        """Compute a plan's objective value, whether or not the plan is feasible.
+
+        Args:
+            plan: The batches, each a list of positions in the instance.
+
+        Returns:
+            The total distance, the longest tour or the total tardiness.
+
+        Raises:
+            IndexError: A position is not that of an order.
+        """
         return math.fsum(self.lengths(plan))
 
     def arranged(self, plan: Plan) -> Plan:
@@ -105,11 +159,29 @@ class Problem:
         return Solution(tuple(route_batches(self.instance, plan, self.routing)), self.routing)
 
     def fits(self, batch: Iterable[int]) -> bool:
-        """Whether one cart holds these orders."""
+        """Check a batch against the limits of the cart.
+
+        Args:
+            batch: The orders, each by its position in the instance.
+
+        Returns:
+            Whether one cart holds these orders.
+
+        Raises:
+            IndexError: A position is not that of an order.
+        """
         return bool((self.loads[list(batch)].sum(axis=0) <= self.room).all())
 
     def is_feasible(self, plan: Sequence[Sequence[int]]) -> bool:
-        """Whether the plan has every order once and overloads no cart."""
+        """Check a whole plan.
+
+        Args:
+            plan: The batches, each a list of positions in the instance.
+
+        Returns:
+            Whether it has every order once and overloads no cart. A wave must also have no more
+                batches than pickers.
+        """
         members = np.fromiter(chain.from_iterable(plan), np.int64)
         if not np.array_equal(np.sort(members), np.arange(self.size)):
             return False

@@ -17,10 +17,31 @@ from obp_core.runs.stopping import StoppingRule
 
 
 class Run:
-    """One call of a method.
+    """One call of a method: it says when to stop, and keeps the best plan and bound.
 
-    A method loops `while not run.done`, counts its iterations, offers the plans it finds and
-    notes the bounds it proves.
+    A method loops `while not run.done`, counts its iterations, offers the plans it finds and notes
+    the bounds it proves. `solve` makes the run, so you need to make one only to call a method
+    directly.
+
+    Args:
+        problem: The problem that the plans are for.
+        time_limit: The seconds after which the run is done.
+        iterations: The number of iterations after which it is done, or None for no limit.
+        stop: Further stopping rules: functions that take the run and return `True` to end it.
+        seed: Seeds `rng`.
+        threads: The most threads that the method may use.
+
+    Attributes:
+        iterations: How many iterations the method has counted so far.
+        threads: The most threads that the method may use.
+        rng: The NumPy generator from which a method draws, so that a seed repeats its result.
+
+    Examples:
+        >>> def one_by_one(problem, run):
+        ...     run.offer([[order] for order in range(problem.size)])
+        >>> result = obp.solve(obp.generate("henn", 12), method=one_by_one)
+        >>> len(result.solution.batches)
+        12
     """
 
     def __init__(
@@ -92,7 +113,17 @@ class Run:
         return aside
 
     def offer(self, plan: Sequence[Sequence[int]]) -> bool:
-        """Keep the plan if it is feasible and the best so far, and say whether it was."""
+        """Keep a plan if it is feasible and the best so far.
+
+        Args:
+            plan: The batches, each a list of positions in the instance.
+
+        Returns:
+            Whether it was kept.
+
+        Raises:
+            VerificationError: The plan is better than a bound that was given to `prove`.
+        """
         improved = self.record.offer(plan)
         run: Run | None = self
         while improved and run is not None:
@@ -100,10 +131,22 @@ class Run:
         return improved
 
     def prove(self, bound: float) -> None:
-        """Note that no plan is better than `bound`."""
+        """Note a lower bound. The run is done, and its plan optimal, once the two meet.
+
+        Args:
+            bound: A value that no plan can beat. It is taken on trust.
+
+        Raises:
+            VerificationError: The bound is above the value of the best plan.
+        """
         self.record.prove(bound)
 
     def count(self, iterations: int = 1) -> None:
+        """Count iterations, for the limit on them and for the stopping rules.
+
+        Args:
+            iterations: How many the method has made since it last counted.
+        """
         self.iterations += iterations
         if self._counts_for is not None:
             self._counts_for.count(iterations)
@@ -121,7 +164,7 @@ class Run:
 
     @property
     def done(self) -> bool:
-        """Whether the method should return. Once a stopping rule has said so, it stays true."""
+        """Whether the method should return: at a limit, on Ctrl-C, or with a proven optimum."""
         return (
             bool(self.halt[0])
             or self.remaining <= 0
@@ -161,6 +204,7 @@ class Run:
 
     @property
     def elapsed(self) -> float:
+        """Seconds since the run began."""
         return now() - self._started
 
     @property
@@ -170,6 +214,7 @@ class Run:
 
     @property
     def iterations_left(self) -> float:
+        """Iterations until their limit; infinite without one."""
         limit = self.iteration_limit
         return math.inf if limit is None else limit - self.iterations
 

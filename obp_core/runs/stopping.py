@@ -23,7 +23,15 @@ class StoppingRule(Protocol):
 
 @dataclass(frozen=True)
 class NoImprovement:
-    """Stop after so many iterations without a better plan."""
+    """A stopping rule that ends a search once it no longer finds better plans.
+
+    Args:
+        iterations: How many iterations in a row may pass without a better plan.
+
+    Examples:
+        >>> instance = obp.generate("henn", 12, seed=1)
+        >>> result = obp.solve(instance, method="search", stop=[obp.NoImprovement(500)])
+    """
 
     iterations: int
 
@@ -33,7 +41,11 @@ class NoImprovement:
 
 @dataclass(frozen=True)
 class TargetValue:
-    """Stop at a plan that is at least this good."""
+    """A stopping rule that ends a search at a plan that is good enough.
+
+    Args:
+        value: The highest objective value that is good enough.
+    """
 
     value: float
 

@@ -33,7 +33,6 @@ def verify(instance: Instance, answer: Result | Solution) -> list[str]:
         One sentence for each fault. An empty list means that there is none.
 
     Examples:
-        >>> import obp_models as obp
         >>> instance = obp.generate("henn", 10)
         >>> obp.verify(instance, obp.solve(instance, method="fcfs"))
         []

@@ -113,6 +113,8 @@ METHODS = (
     _improvement("online", "ils", "ils:ils", "Henn's ILS, the paper's baseline"),
     _construction("online", "fcfs", "fcfs:fcfs", "First come, first served"),
 )
+"""All built-in methods. Each row has an `objective`, a `name` and a `summary`, and says whether the
+method `proves` a bound, whether it `improves` a given plan, and which `policies` it supports."""
 # fmt: on
 """Every method, for `solve` and for `simulate`, whose objective is called "online"."""
 

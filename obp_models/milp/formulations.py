@@ -53,6 +53,7 @@ FORMULATIONS = {
     objective: tuple(name for name, row in FORMULATION.items() if objective in row.specifications)
     for objective in OBJECTIVES
 }
+"""For each objective, the names of the formulations that `build_model` can build."""
 """For each objective, the names of its formulations."""
 
 

@@ -23,10 +23,45 @@ HORIZON = 250
 
 
 class Dispatcher:
-    """Holds the waiting orders and gives each free picker a batch. Times are in minutes.
+    """Holds the waiting orders of a running warehouse, and gives each free picker a batch.
 
-    Of an instance it takes the warehouse, the cart and the timing, but no orders. It may be
-    called from several threads. docs/online.md describes each argument.
+    Times are in minutes. It may be called from several threads, and a call that it refuses changes
+    nothing.
+
+    Args:
+        site: A warehouse, or an instance, of which it takes the warehouse, the cart and the timing,
+            but no orders.
+        objective: What to minimise: the end of the last tour (`"completion"`), or the longest time
+            from an order's arrival to the end of its tour (`"turnover"`).
+        routing: The routing policy, one of `POLICIES`.
+        method: What batches the waiting orders at each decision: `"search"`, `"grasp-vnd"`,
+            `"ils"`, `"fcfs"` or your own function.
+        params: The method's parameters.
+        selection: Which batch leaves: the first of the method's plan (`"planned"`), or else
+            `"oldest"`, `"shortest"`, `"longest"` or `"savings"`.
+        max_wait: A free picker stays until the waiting orders fill a cart, or the oldest has waited
+            so many minutes.
+        horizon: A decision plans so many of the oldest orders, or more if those do not fill a cart.
+        iterations: The iterations for each decision. By default, the method chooses.
+        decision_time: The seconds for each decision, in place of the default iterations.
+        stop: Stopping rules for each decision.
+        seed: Seeds the method.
+        pickers: How many pickers work.
+        capacity: The most weight on a cart, in place of the instance's.
+        max_orders: The most orders on a cart, in place of the instance's.
+        max_volume: The most volume on a cart, in place of the instance's.
+        speed: The length that a picker walks per minute. By default, the instance's, or 48.
+        pick_time: Minutes per unit picked. By default, the instance's, or 1/6.
+        setup_time: Minutes per batch. By default, the instance's, or 3.
+
+    Raises:
+        InputError: An argument cannot be used.
+
+    Examples:
+        >>> dispatcher = obp.Dispatcher(obp.Warehouse.regular(4, 30, 5), max_orders=4)
+        >>> dispatcher.add(obp.Order("tea", [obp.Line("0", 4)]), now=0)
+        >>> dispatcher.next_batch(now=1).orders
+        ('tea',)
     """
 
     def __init__(
@@ -85,13 +120,20 @@ class Dispatcher:
 
     @property
     def iterations(self) -> int:
-        """Of all decisions so far."""
+        """The method's iterations in all decisions so far."""
         return self._planner.iterations
 
     def add(self, order: Order, now: float | None = None) -> None:
-        """The order arrives `now`, or else at its release, or else at the time of the last request.
+        """Add an order to those that wait. No decision sees it before it arrives.
 
-        No decision sees it before then.
+        Args:
+            order: The order.
+            now: When it arrives. By default that is its release time, or else the time of the last
+                call of `next_batch`.
+
+        Raises:
+            InputError: An order with this id is waiting, a line lies outside the warehouse, or the
+                order is larger than the cart.
         """
         if not isinstance(order, Order):
             raise InputError(f"expected an Order, not {order!r:.60}")
@@ -105,7 +147,17 @@ class Dispatcher:
             self._queued.add(order.id)
 
     def cancel(self, order: Order | str) -> Order:
-        """Take back a waiting order, given as itself or by its id, and return it."""
+        """Take back a waiting order.
+
+        Args:
+            order: The order or its id.
+
+        Returns:
+            The order that was taken back.
+
+        Raises:
+            InputError: The order has left, or was never added.
+        """
         name = label("an order's id", getattr(order, "id", order))
         with self._lock:
             if name not in self._queued:
@@ -115,7 +167,19 @@ class Dispatcher:
             return cancelled
 
     def next_batch(self, now: float, picker: int = 0) -> Batch | None:
-        """The batch with which a free picker leaves now, or None if the picker is to stay."""
+        """Decide with which batch a free picker leaves.
+
+        Args:
+            now: The time.
+            picker: The picker, numbered from 0.
+
+        Returns:
+            The batch, whose `end` is a forecast, or `None` if the picker is to stay. In that case,
+                ask again at `wait_until` or at the next arrival.
+
+        Raises:
+            InputError: There is no such picker, or `now` is earlier than in the last call.
+        """
         now, picker = non_negative("the time", now), whole("the picker", picker, least=0)
         if picker >= self.pickers:
             raise InputError(f"there is no picker {picker}: they are 0 to {self.pickers - 1}")

@@ -57,7 +57,57 @@ def simulate(
     setup_time: float | None = None,
     on_progress: Callable[[Progress], None] | None = None,
 ) -> Result:
-    """Play a shift through a `Dispatcher`. docs/online.md describes each argument."""
+    """Play through a shift in which orders arrive while the pickers work.
+
+    Whenever a picker is free, a `Dispatcher` batches the waiting orders and one batch leaves.
+    Decisions take no simulated time. After Ctrl-C or the time limit, the remaining orders go first
+    come, first served.
+
+    Args:
+        instance: The warehouse, the orders and the cart.
+        arrivals: A file for `read_arrivals`, or a list of minutes, in the sequence of the orders.
+            Without it and `shift`, the orders arrive at their release times.
+        shift: Draw random arrivals within so many minutes instead.
+        objective: What to minimise: the end of the last tour (`"completion"`), or the longest time
+            from an order's arrival to the end of its tour (`"turnover"`).
+        routing: The routing policy, one of `POLICIES`.
+        method: What batches the waiting orders at each decision: `"search"`, `"grasp-vnd"`,
+            `"ils"`, `"fcfs"` or your own function.
+        params: The method's parameters.
+        selection: Which batch leaves: the first of the method's plan (`"planned"`), or else
+            `"oldest"`, `"shortest"`, `"longest"` or `"savings"`.
+        max_wait: A free picker stays until the waiting orders fill a cart, or the oldest has waited
+            so many minutes.
+        horizon: A decision plans so many of the oldest orders, or more if those do not fill a cart.
+        iterations: The iterations for each decision. By default, the method chooses.
+        decision_time: The seconds for each decision, in place of the default iterations.
+        time_limit: Seconds for the whole simulation, or `None` for no limit.
+        bound: Whether to compute a lower bound, which holds even for a schedule that knows all
+            arrivals from the start.
+        seed: Seeds the random arrivals and the method.
+        pickers: How many pickers work. By default, the instance's number, or 1.
+        capacity: The most weight on a cart, in place of the instance's.
+        max_orders: The most orders on a cart, in place of the instance's.
+        max_volume: The most volume on a cart, in place of the instance's.
+        speed: The length that a picker walks per minute. By default, the instance's, or 48.
+        pick_time: Minutes per unit picked. By default, the instance's, or 1/6.
+        setup_time: Minutes per batch. By default, the instance's, or 3.
+        on_progress: Called with a `Progress` while the simulation runs.
+
+    Returns:
+        A `Result` that has passed `verify`. Each batch has its picker, start and end, and
+            `solution.orders` says when each order was complete.
+
+    Raises:
+        InputError: An argument cannot be used, or there are fewer arrival times than orders.
+        VerificationError: The method gave a faulty plan.
+
+    Examples:
+        >>> instance = obp.read("examples/corner-shop.json")
+        >>> result = obp.simulate(instance, shift=20, pickers=2, objective="turnover")
+        >>> result.objective == result.solution.max_turnover
+        True
+    """
     pickers = whole(
         "the number of pickers", (instance.pickers or 1) if pickers is None else pickers
     )

@@ -37,6 +37,7 @@ def pick_list(instance: Instance, answer: Result | Solution) -> Rows:
         InputError: If the plan is for another instance.
 
     Examples:
+        >>> instance = obp.read("examples/corner-shop.json")
         >>> rows = obp.pick_list(instance, obp.solve(instance))
         >>> first_batch = [row for row in rows if row["batch"] == 0]
     """

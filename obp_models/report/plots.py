@@ -34,6 +34,8 @@ def plot_route(instance: Instance, batch: Batch, ax: Axes | None = None) -> Axes
         InputError: If the batch is of another instance.
 
     Examples:
+        >>> instance = obp.read("examples/corner-shop.json")
+        >>> result = obp.solve(instance)
         >>> obp.plot_route(instance, result.solution.batches[0]).figure.savefig("route.png")
     """
     ax = ax or pyplot.subplots(figsize=(8, 4.5), layout="constrained")[1]

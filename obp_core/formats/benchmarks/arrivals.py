@@ -16,7 +16,18 @@ _MILLISECONDS_PER_MINUTE = 60_000
 
 
 def read_arrivals(path: FilePath) -> list[float]:
-    """When each order arrives, in minutes."""
+    """Read arrival times from a file in the format of Gil-Borrás et al.
+
+    Args:
+        path: The file. It has the numbers of orders present at time 0 and still to come, and then
+            the milliseconds from each arrival to the next.
+
+    Returns:
+        When each order arrives, in minutes.
+
+    Raises:
+        InputError: The file cannot be read, is malformed, or has too few times.
+    """
     with located(path), scanning(read_text(Path(path))) as lines:
         present = _count(lines, "the number of orders present at time 0")
         to_come = _count(lines, "the number of orders to come")

@@ -7,7 +7,17 @@ from obp_core.runs.problem import Problem
 
 
 def counting_bound(problem: Problem) -> float:
-    """The larger of two sums: over the aisles, and over the orders' own tours."""
+    """Compute a lower bound on the total distance by counting carts, without a search.
+
+    If the orders that force a certain walk fill k carts, then k tours make that walk. The bound is
+    the larger of two such sums: over the aisles, and over the orders' own tours.
+
+    Args:
+        problem: A problem from `make_problem`.
+
+    Returns:
+        A value that no plan's total distance is below.
+    """
     problem = problem.relaxed
     instance, everyone = problem.instance, np.arange(problem.size)
     across = cross_aisle_floors(instance)

@@ -19,17 +19,60 @@ from obp_models.milp.formulations import specification_for
 
 
 def assignment_lp_bound(problem: Problem, time_limit: float | None = 10.0) -> float | None:
-    """The LP of the default compact model. None if the layout has none, or time runs out."""
+    """Bound a wave's longest tour by the LP relaxation of the default compact model.
+
+    Args:
+        problem: A problem from `make_problem` with `objective="minmax"`.
+        time_limit: Seconds, or `None` for no limit.
+
+    Returns:
+        The bound, or `None` if there is no model for this layout and policy, or time runs out.
+
+    Raises:
+        InputError: The problem has another objective, or the time limit is not positive.
+    """
     return run_briefly(problem, time_limit, partial(_assignment_lp, simple.wave(problem)))
 
 
 def covering_lp_bound(problem: Problem, time_limit: float | None = 10.0) -> float:
-    """The least T that the covering LP allows, or the highest that it has ruled out in time."""
+    """Bound a wave's longest tour by the covering LP.
+
+    For a limit T, that LP asks whether the pickers can cover all orders with fractions of batches
+    that each take at most T.
+
+    Args:
+        problem: A problem from `make_problem` with `objective="minmax"`.
+        time_limit: Seconds, or `None` for no limit.
+
+    Returns:
+        The least T that the LP allows or, if time runs out, the best valid bound so far.
+
+    Raises:
+        InputError: The problem has another objective, or the time limit is not positive.
+    """
     return run_briefly(problem, time_limit, partial(_covering_lp, simple.wave(problem)))
 
 
 def minmax_bounds(problem: Problem, time_limit: float | None = 10.0) -> dict[str, float | None]:
-    """Every bound by its name. The last three get a third of the time each."""
+    """Compute every lower bound on a wave's longest tour, to see them side by side.
+
+    Args:
+        problem: A problem from `make_problem` with `objective="minmax"`.
+        time_limit: Seconds, or `None` for no limit. The last three bounds get a third each.
+
+    Returns:
+        Each bound by its name, or `None` for one that could not be computed.
+
+    Raises:
+        InputError: The problem has another objective, or the time limit is not positive.
+
+    Examples:
+        >>> instance = obp.read("examples/corner-shop.json")
+        >>> wave = obp.make_problem(instance, objective="minmax", pickers=3)
+        >>> bounds = obp.minmax_bounds(wave)
+        >>> bounds["longest order"] <= bounds["covering LP"]
+        True
+    """
     third = None if time_limit is None else time_limit / 3
     bounds: dict[str, Callable[[Problem], float | None]] = {
         "longest order": simple.longest_order_bound,

@@ -20,12 +20,34 @@ def wave(problem: Problem) -> MinMaxProblem:
 
 
 def longest_order_bound(problem: Problem) -> float:
-    """The longest order on its own."""
+    """Bound a wave's longest tour by the longest order on its own.
+
+    Args:
+        problem: A problem from `make_problem` with `objective="minmax"`.
+
+    Returns:
+        A value that no plan's longest tour is below.
+
+    Raises:
+        InputError: The problem has another objective.
+    """
     return float(wave(problem).relaxed.single_durations.max())
 
 
 def companions_bound(problem: Problem) -> float:
-    """An order with the cheapest companions that it is forced to have."""
+    """Bound a wave's longest tour by an order with the cheapest companions that it must have.
+
+    An order must have companions if the other pickers' carts cannot take all other orders.
+
+    Args:
+        problem: A problem from `make_problem` with `objective="minmax"`.
+
+    Returns:
+        A value that no plan's longest tour is below.
+
+    Raises:
+        InputError: The problem has another objective.
+    """
     problem = wave(problem).relaxed
     forced = fewest_orders(problem) - 1
     longest_first = np.argsort(-problem.single_durations, kind="stable")
@@ -35,7 +57,20 @@ def companions_bound(problem: Problem) -> float:
 
 
 def shared_batch_bound(problem: Problem) -> float:
-    """The quickest pair among m + 1 orders, of which two must share a batch."""
+    """Bound a wave's longest tour by two orders that must share a batch.
+
+    With m pickers, two of any m + 1 orders share one. The bound is the quickest pair among m + 1
+    orders that are chosen to go badly together.
+
+    Args:
+        problem: A problem from `make_problem` with `objective="minmax"`.
+
+    Returns:
+        The bound. It is 0 if every order can have its own picker, or with over 400 pickers.
+
+    Raises:
+        InputError: The problem has another objective.
+    """
     problem = wave(problem).relaxed
     if problem.size <= problem.pickers or problem.pickers**2 > 4 * _PAIRS_LOOKED_AT:
         return 0.0
@@ -57,7 +92,18 @@ def shared_batch_bound(problem: Problem) -> float:
 
 
 def average_work_bound(problem: Problem, total_distance: float | None = None) -> float:
-    """All work, shared evenly. `total_distance` is a bound on it; by default the counting bound."""
+    """Bound a wave's longest tour by all the work, shared evenly among the pickers.
+
+    Args:
+        problem: A problem from `make_problem` with `objective="minmax"`.
+        total_distance: A lower bound on the total distance; by default, the counting bound.
+
+    Returns:
+        A value that no plan's longest tour is below.
+
+    Raises:
+        InputError: The problem has another objective.
+    """
     problem = wave(problem).relaxed
     distance = counting_bound(problem.untimed) if total_distance is None else total_distance
     return float(
