@@ -2,55 +2,61 @@
 
 import os
 import re
-import shlex
 import shutil
 import subprocess
 import sys
+from itertools import takewhile
 from pathlib import Path
 
 import pytest
 
 import obp_models as obp
+from tests.pages import ROOT, blocks, follow
 
-ROOT = Path(__file__).parent.parent
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+TUTORIALS = sorted(ROOT.glob("docs/tutorials/*.md"))
+MANUAL = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = MANUAL + TUTORIALS
 
 
-def blocks(page, *languages):
-    found = re.findall(r"^```(\w+)\n(.*?)^```", page.read_text("utf-8"), re.DOTALL | re.MULTILINE)
-    return [code for language, code in found if language in languages]
+def code_of(page, *languages):
+    return [block.code for block in blocks(page) if block.language in languages]
+
+
+def without_times(text):
+    """The lines, less the notice of compiling, a result's runtime and a comparison's seconds."""
+    lines = [line for line in text.splitlines() if not line.startswith("obp: Compiling")]
+    return [re.sub(r"(?<=^runtime).*|[\d.]+ \|$", "", line).rstrip() for line in lines]
 
 
 @pytest.mark.parametrize(
-    "page", [p for p in PAGES if blocks(p, "sh", "python")], ids=lambda p: p.name
+    "page", [p for p in MANUAL if code_of(p, "sh", "python")], ids=lambda p: p.name
 )
 def test_the_examples_run(page, tmp_path):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
-    lines = "".join(blocks(page, "sh")).replace("\\\n", " ").splitlines()
-    programs = {"obp": [sys.executable, "-m", "obp_models"], "python": [sys.executable]}
-    typed = filter(None, (shlex.split(line, comments=True) for line in lines))
-    # `make test` is what runs this, and the command of `make demo` is in the next test.
-    commands = [programs[name] + arguments for name, *arguments in typed if name != "make"]
-    if code := "\n".join(blocks(page, "python")):
-        (tmp_path / "page.py").write_text(code, "utf-8")
-        commands.append([sys.executable, "page.py"])
-    environment = os.environ | {"PYTHONPATH": str(ROOT)}
-    for command in commands:
-        done = subprocess.run(
-            command, cwd=tmp_path, env=environment, capture_output=True, text=True
-        )
-        assert done.returncode == 0, (command, done.stderr)
+    follow(blocks(page), tmp_path)
+
+
+@pytest.mark.parametrize("page", TUTORIALS, ids=lambda page: page.name)
+def test_a_tutorial_prints_what_it_shows(page, tmp_path):
+    """It starts in an empty folder. Without the published data, it ends before their download."""
+    steps = blocks(page)
+    if not (os.environ.get("OBP_DATA") and Path(os.environ["OBP_DATA"], "henn").is_dir()):
+        steps = takewhile(lambda block: "obp data get" not in block.code, steps)
+    outputs = [(block.shown, printed) for block, printed in follow(steps, tmp_path) if block.shown]
+    assert outputs
+    for shown, printed in outputs:
+        assert without_times(printed.strip()) == without_times(shown)
 
 
 def test_the_readme_shows_what_the_demo_prints():
     arguments = re.search(r"\$\(BIN\)/obp (.*)", (ROOT / "Makefile").read_text())[1].split()
     command = [sys.executable, "-m", "obp_models", *arguments]
     printed = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, check=True).stdout
-    assert printed.splitlines()[:6] == blocks(ROOT / "README.md", "text")[0].splitlines()[:6]
+    assert "\n".join(printed.splitlines()[:6]) in (ROOT / "README.md").read_text("utf-8")
 
 
 def test_the_instance_in_the_docs_is_valid(tmp_path):
-    (tmp_path / "shown.json").write_text(blocks(ROOT / "docs/formats.md", "json")[0])
+    (tmp_path / "shown.json").write_text(code_of(ROOT / "docs/formats.md", "json")[0])
     assert [order.id for order in obp.read(tmp_path / "shown.json").orders] == ["007", "008"]
 
 

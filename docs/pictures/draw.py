@@ -1,11 +1,22 @@
-"""Draw the manual's pictures into this folder."""
+"""Draw the manual's pictures into this folder: `python -m docs.pictures.draw [TUTORIAL ...]`.
 
+A tutorial's pictures are made by following it, so `benchmark` downloads Henn's set unless it is
+there. Those of the report need Playwright, `chromium` and `pdftoppm`.
+"""
+
+import re
+import shutil
+import subprocess
+import sys
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from matplotlib import pyplot
 from PIL import Image
+from playwright.sync_api import sync_playwright
 
 import obp_models as obp
+from tests.pages import blocks, follow
 
 HERE = Path(__file__).parent
 WAREHOUSE = obp.Warehouse.regular(aisles=5, length=20, spacing=5, stub=3)
@@ -49,14 +60,39 @@ def draw_batching(path):
     figure.savefig(path, dpi=110, bbox_inches="tight")
 
 
-def shrink(path):
-    """A palette makes a drawing a third as large."""
+def photograph_report(folder):
+    """The top of the report on a screen, and its first batch on paper."""
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
+        page = browser.new_page(viewport={"width": 900, "height": 370})
+        page.set_default_timeout(300_000)
+        page.goto((folder / "plan.html").as_uri())
+        page.screenshot(path=folder / "report.png")
+        page.pdf(path=folder / "plan.pdf", format="A4")
+    top_of_second_page = ["-f", "2", "-singlefile", "-r", "105", "-H", "550"]
+    command = ["pdftoppm", "-png", *top_of_second_page, "plan.pdf", "pick-list"]
+    subprocess.run(command, cwd=folder, check=True)
+
+
+def keep(path):
+    """Save a picture here with a palette, which makes it much smaller."""
     picture = Image.open(path).convert("RGB")
-    picture.quantize(128, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE).save(
-        path, optimize=True
-    )
+    small = picture.quantize(128, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
+    small.save(HERE / path.name, optimize=True)
+
+
+def illustrate(tutorial, folder):
+    follow(blocks(tutorial), folder)
+    if tutorial.stem == "prove":
+        draw_batching(folder / "batching.png")
+    if tutorial.stem == "pick-lists":
+        photograph_report(folder)
+    for name in re.findall(r"\.\./pictures/([\w.-]+)", tutorial.read_text("utf-8")):
+        keep(folder / name)
 
 
 if __name__ == "__main__":
-    draw_batching(HERE / "batching.png")
-    shrink(HERE / "batching.png")
+    for tutorial in sorted(HERE.parent.glob("tutorials/*.md")):
+        if tutorial.stem in sys.argv[1:] or not sys.argv[1:]:
+            with TemporaryDirectory() as folder:
+                illustrate(tutorial, Path(folder))
