@@ -6,6 +6,11 @@ use_directory_urls: false  # so that the site also opens from a folder
 nav:
   - Home: index.md
   - Set-up: setup.md
+  - Tutorials:
+      - Prove an instance optimal: tutorials/prove.md
+      - Benchmark your heuristic: tutorials/benchmark.md
+      - Change a formulation: tutorials/formulation.md
+      - Print pick lists: tutorials/pick-lists.md
   - Guides:
       - The command line: command-line.md
       - A tour of the library: python.md
