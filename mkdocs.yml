@@ -1,7 +1,7 @@
 site_name: obp
 site_description: Order batching in warehouses, with proven optima, heuristics and bounds
 strict: true
-use_directory_urls: false  # so that the site also opens from a folder
+use_directory_urls: false  # so that the pages also open from a folder, though without search
 
 nav:
   - Home: index.md

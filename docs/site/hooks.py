@@ -39,7 +39,7 @@ def on_page_content(content: str, page: Page, **_: object) -> str:
     def rendered(formula: re.Match[str]) -> str:
         latex = html.unescape(formula[2])
         mathml = convert(latex, display="inline" if formula[1] == "(" else "block")
-        if unknown := re.findall(r"\\[a-zA-Z]+", mathml):
+        if unknown := re.findall(r"\\[^<]*", mathml):
             logger.warning("%s: cannot render %s in %s", page.file.src_uri, unknown[0], latex)
         return mathml
 
