@@ -190,7 +190,8 @@ def _floors(table: Floats, rate: float) -> Floats:
     """Per entry, where the highest line of this slope starts that stays below the table's rest."""
     line = rate * np.arange(len(table))
     # A duration can grow by almost 1 and keep its entry, so the line is lowered by one rate.
-    return np.minimum.accumulate((table - line)[::-1])[::-1] + line - rate
+    starts: Floats = np.minimum.accumulate((table - line)[::-1])[::-1]
+    return starts + line - rate
 
 
 def _items(problem: Problem, pairs: Pairs) -> tuple[Items, int]:
