@@ -60,8 +60,8 @@ def blocks() -> None:
     print_table(("optima", "found", "median", "slowest"), [row])
 
 
-def _thousand_orders(seconds: float, threads: int, seed: int) -> float:
-    instance = obp.generate("henn", 1_000, capacity=45, seed=5)
+def _thousand_orders(seconds: float, threads: int, seed: int, orders_seed: int = 5) -> float:
+    instance = obp.generate("henn", 1_000, capacity=45, seed=orders_seed)
     options = {"time_limit": seconds, "threads": threads, "seed": seed}
     return obp.solve(instance, method="search", routing="optimal", **options).objective
 
@@ -73,15 +73,16 @@ def many_orders() -> None:
 
 
 def threads() -> None:
-    """How much longer one thread takes to match two threads' 2 s on those orders; six seeds.
+    """How much longer one thread takes to match two threads' 2 s on 16 other such instances.
 
     One thread's mean distance after 2 and 4 s is interpolated in the logarithm of the time.
     """
     _thousand_orders(1, 2, 0)
-    two, short, long = (
-        fmean(_thousand_orders(seconds, count, seed) for seed in range(6))
-        for seconds, count in ((2, 2), (2, 1), (4, 1))
-    )
+    runs = [
+        [_thousand_orders(seconds, count, 0, seed) for seconds, count in ((2, 2), (2, 1), (4, 1))]
+        for seed in range(100, 116)
+    ]
+    two, short, long = map(fmean, zip(*runs, strict=True))
     sooner = 2 ** ((short - two) / (short - long))
     print_table(
         ("two threads, 2 s", "one, 2 s", "one, 4 s", "times sooner"),

@@ -56,17 +56,12 @@ class Annealer(NamedTuple):
 
 @kernel
 def anneal(
-    annealer: Annealer,
-    temperature: float,
-    sweeps: int,
-    fewest_carts: int,
-    may_open: bool,
-    halt: Flags,
+    annealer: Annealer, temperature: float, sweeps: int, fewest_carts: int, period: int, halt: Flags
 ) -> float:
     """Leave the shortest feasible plan met in `best`; return its length, or infinity.
 
-    No move leaves fewer than `fewest_carts`, since no price would then restore feasibility. An
-    order moves to an empty cart only if it `may_open` one.
+    No move leaves fewer than `fewest_carts`, since no price would then restore feasibility. The
+    prices adapt after each `period` of sweeps.
     """
     state, stream, orders = annealer.state, annealer.stream, annealer.orders
     shortest, length, overloaded, carts = np.inf, 0.0, 0, 0
@@ -86,7 +81,7 @@ def anneal(
                 return shortest
             p, j = state.batch_of[i], _partner(annealer, i)
             q = empty_batch(state) if j == i else state.batch_of[j]
-            if q in (p, NONE) or (j == i and not may_open):
+            if q in (p, NONE):
                 continue
             before, was_over = state.length[p] + state.length[q], _overloaded(annealer, p, q)
             allowed = before + annealer.penalty[p] + annealer.penalty[q]
@@ -104,7 +99,7 @@ def anneal(
                 length += state.length[p] + state.length[q] - before
                 overloaded += _overloaded(annealer, p, q) - was_over
                 carts += int(opens) - int(state.size[p] == 0)
-        if sweep % 4 == 3:
+        if (sweep + 1) % period == 0:
             _adapt_prices(annealer, temperature)
     return shortest
 

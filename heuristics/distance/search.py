@@ -2,8 +2,8 @@
 
 On small instances, each thread anneals a copy of the plan. On others, the batches are dealt out to
 the threads, and joined and dealt anew after each round. Either way, a run is repeatable.
-Large carts under traversal routing have their routes annealed first, and many small carts take part
-in cyclic exchanges.
+Large carts under traversal routing have their routes annealed first. Many small carts take part in
+cyclic exchanges, which the threads share.
 """
 
 from collections.abc import Callable
@@ -32,7 +32,9 @@ from obp_core.runs.run import Run
 HOT, COLD = 0.014, 0.003
 _SMALL, _LARGE = 150, 400
 _BATCHES_PER_THREAD = 4
-_SPARE_BATCHES, _LATE = 2, 0.9
+_SMALL_CARTS_PER_THREAD = 500
+"""With fewer, a thread sees too little spare room, and does better to help with the exchanges."""
+_SPARE_BATCHES = 2
 _LONGEST_CYCLE = 30_000
 _ROUTES_SHARE = 0.9
 """The share of a cycle with routes first that goes to the routes."""
@@ -40,6 +42,10 @@ _CYCLES_PER_TRIAL = 5
 """One cycle in so many is of the kind, with or without routes first, that has done worse."""
 _COOLING_BY_EXCHANGES = 0.65
 """A factor on the temperatures where there are cyclic exchanges, whose noise adds heat."""
+_EFFORT_OF_IDLE_THREADS = 4
+"""A factor on the exchanges where some threads do not anneal, so that they seldom wait."""
+_PRICE_PERIOD = 4
+"""The sweeps between two adaptations of the prices. More exchanges in a sweep shorten it."""
 
 
 def search(problem: Problem, run: Run) -> None:
@@ -86,10 +92,11 @@ class _Cycles:
 
     def follow(self) -> None:
         """Anneal until the run is done."""
-        moves = 100_000 * self._run.threads // len(self._copies)
+        threads, effort = self._copies[0].annealing.threads, self._copies[0].annealing.effort
+        moves, first_cycle = 100_000 * threads // effort, 500 // effort
         # A large plan is best served by one long cycle.
         growth = 8 if self._problem.size > _LARGE else 2
-        lengths = CycleLengths(moves, 16, _LONGEST_CYCLE, growth=growth)
+        lengths = CycleLengths(moves, 16, _LONGEST_CYCLE / effort, first_cycle, growth=growth)
         cool(self._run, lengths, self._restart, self._tasks, self._found, self._after_round)
         self._offer_repaired()
 
@@ -98,6 +105,9 @@ class _Cycles:
         leads = self._cycles < _CYCLES_PER_TRIAL or self._shortest[True] <= self._shortest[False]
         is_trial = self._cycles % _CYCLES_PER_TRIAL == _CYCLES_PER_TRIAL - 1
         self._routes_first = self._has_routes and leads != is_trial
+        # The carts that a repair added would stay for good, so the next cycle ends the overload.
+        if self._copies[0].annealing.exchanges and self._is_shorter_than_best():
+            return
         best = numbers_of(self._run.best or [])
         for copy in self._copies:
             copy.restart(best, self._routes_first)
@@ -122,9 +132,11 @@ class _Cycles:
         self._quarter = int(4 * step.progress)
 
     def _offer_repaired(self) -> None:
-        annealing = self._copies[0].annealing
-        if annealing.length < self._run.objective * (1 - 1e-9):
-            self._run.offer(_repaired(self._problem, annealing.batch_of))
+        if self._is_shorter_than_best():
+            self._run.offer(_repaired(self._problem, self._copies[0].annealing.batch_of))
+
+    def _is_shorter_than_best(self) -> bool:
+        return self._copies[0].annealing.length < self._run.objective * (1 - 1e-9)
 
 
 def _repaired(problem: Problem, batch_of: Ints) -> Plan:
@@ -189,12 +201,15 @@ class Annealing:
         # The more carts there are, the rarer an overload must be for the plan to have none.
         self.prices = max(1.5, carts / 300) * self.scale / packed.room
         self.annealers: list[Annealer] = []
-        has_exchanges = suits_cyclic_exchanges(self.size, carts)
-        self.exchanges = CyclicExchanges(self.whole, run) if has_exchanges else None
+        self.threads, self.exchanges = run.threads, None
+        if suits_cyclic_exchanges(self.size, carts):
+            self.threads = min(run.threads, max(carts // _SMALL_CARTS_PER_THREAD, 1))
+            self.exchanges = CyclicExchanges(self.whole, run)
+        self.effort = _EFFORT_OF_IDLE_THREADS if self.threads < run.threads else 1
 
     def restart(self, batch_of: Ints) -> None:
         """Go on from this plan."""
-        self.batch_of = batch_of
+        self.batch_of, self.weight = batch_of, np.ones(batch_of.max() + 1)
         assign(self.whole, batch_of)
         self.length = float(self.whole.length.sum())
         self.scale = self.length / int(np.count_nonzero(self.whole.size))
@@ -202,10 +217,12 @@ class Annealing:
     def round(self, step: Round, parallel: Parallel, hot: float = HOT) -> tuple[float, Ints]:
         """Anneal, and return the best feasible plan of the round; without one, infinity."""
         temperature = self.scale * step.temperature(hot, COLD)
+        in_use, self.batch_of = np.unique(self.batch_of, return_inverse=True)
+        self.weight = self.weight[in_use]
         if self.exchanges:
             temperature *= _COOLING_BY_EXCHANGES
-            assign(self.whole, np.unique(self.batch_of, return_inverse=True)[1])
-            self.exchanges.make(step.sweeps, temperature, self.prices, parallel)
+            assign(self.whole, self.batch_of)
+            self.exchanges.make(step.sweeps * self.effort, temperature, self.prices, parallel)
             self.batch_of = self.whole.batch_of.copy()
         shares = self._partition()
         tasks = [
@@ -219,6 +236,7 @@ class Annealing:
             offset = number * len(annealer.penalty)
             self.batch_of[orders] = annealer.state.batch_of[orders] + offset
             best[orders] = annealer.best[orders] + offset
+        self.weight = np.concatenate([annealer.weight for _, annealer in results])
         self.prices = np.exp(np.mean([np.log(a.prices) for _, a in results], axis=0))
         self.length = sum(float(annealer.state.length.sum()) for _, annealer in results)
         return sum(length for length, _ in results), best
@@ -228,22 +246,21 @@ class Annealing:
 
     def _partition(self) -> list[Ints]:
         """Each thread's orders. On large instances, batches that look alike stay together."""
-        rng = self.run.rng
-        names, self.batch_of = np.unique(self.batch_of, return_inverse=True)
-        threads = max(min(self.run.threads, len(names) // _BATCHES_PER_THREAD), 1)
-        slots = min(-(-len(names) // threads) * 21 // 20 + _SPARE_BATCHES, self.size + 1)
+        rng, carts = self.run.rng, len(self.weight)
+        threads = max(min(self.threads, carts // _BATCHES_PER_THREAD), 1)
+        slots = min(-(-carts // threads) * 21 // 20 + _SPARE_BATCHES, self.size + 1)
         if len(self.annealers) < threads or len(self.annealers[0].penalty) < slots:
             self.annealers = [self._new_annealer(slots) for _ in range(threads)]
         if threads == 1:
             return [np.arange(self.size)]
         if self.is_large:
-            picks = np.zeros((len(names), self.packed.picks.shape[1]), np.uint64)
+            picks = np.zeros((carts, self.packed.picks.shape[1]), np.uint64)
             np.bitwise_or.at(picks, self.batch_of, self.packed.picks[:-1])
             sequence = similarity_order(self.packed.router, picks, rng)
-            rank = np.argsort(np.roll(sequence, rng.integers(len(names))))
+            rank = np.argsort(np.roll(sequence, rng.integers(carts)))
         else:
-            rank = rng.permutation(len(names))
-        owner = (rank * threads // len(names))[self.batch_of]
+            rank = rng.permutation(carts)
+        owner = (rank * threads // carts)[self.batch_of]
         return [np.flatnonzero(owner == thread) for thread in range(threads)]
 
     def _new_annealer(self, slots: int) -> Annealer:
@@ -258,12 +275,11 @@ class Annealing:
         self, annealer: Annealer, orders: Ints, temperature: float, step: Round
     ) -> tuple[float, Annealer]:
         own = np.full(self.size, NONE)
-        own[orders] = np.unique(self.batch_of[orders], return_inverse=True)[1]
+        batches, own[orders] = np.unique(self.batch_of[orders], return_inverse=True)
+        annealer.weight[: len(batches)], annealer.weight[len(batches) :] = self.weight[batches], 1
         assign(annealer.state, own)
         annealer = annealer._replace(orders=orders, prices=padded(self.prices))
         fewest_carts = self._fewest_carts(orders)
-        # A thread sees only its own carts' spare room, so it would open carts that stay for good.
-        is_share = self.exchanges is not None and len(orders) < self.size
-        may_open = not is_share or step.progress > _LATE
-        length = anneal(annealer, temperature, step.sweeps, fewest_carts, may_open, self.run.halt)
+        period = _PRICE_PERIOD // self.effort
+        length = anneal(annealer, temperature, step.sweeps, fewest_carts, period, self.run.halt)
         return length, annealer
