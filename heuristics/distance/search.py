@@ -30,6 +30,8 @@ from obp_core.runs.run import Run
 
 # Temperatures are shares of the mean tour's length.
 HOT, COLD = 0.014, 0.003
+_HOT_IN_TURN, _LARGE_CART = (0.012, 0.007), 5.5
+"""With a few carts of so many orders, every second cycle is too mild to forget the best plan."""
 _SMALL, _LARGE = 150, 400
 _BATCHES_PER_THREAD = 4
 _SMALL_CARTS_PER_THREAD = 500
@@ -87,6 +89,8 @@ class _Cycles:
         count = run.threads if problem.size <= _SMALL or self._has_routes else 1
         phases = [run.phase(threads=run.threads // count) for _ in range(count)]
         self._copies = [_Copy(problem, phase, self._has_routes) for phase in phases]
+        has_large_carts = _LARGE_CART * problem.fewest_batches() <= problem.size <= _SMALL
+        self._heats = _HOT_IN_TURN if has_large_carts and not self._has_routes else (HOT,)
         self._cycles, self._quarter, self._routes_first = 0, 0, False
         self._shortest = {True: np.inf, False: np.inf}  # by cycles with and without routes first
 
@@ -114,7 +118,8 @@ class _Cycles:
 
     def _tasks(self, step: Round, parallel: Parallel) -> list[Callable[[], float]]:
         within = parallel if len(self._copies) == 1 else in_turn
-        return [partial(copy.round, step, within) for copy in self._copies]
+        hot = self._heats[(self._cycles - 1) % len(self._heats)]
+        return [partial(copy.round, step, within, hot) for copy in self._copies]
 
     def _found(self, copy: int) -> Plan:
         return plan_of(self._copies[copy].found)
@@ -168,7 +173,7 @@ class _Copy:
         if self._routes and self._is_routing:
             self._routes.restart(batch_of)
 
-    def round(self, step: Round, parallel: Parallel) -> float:
+    def round(self, step: Round, parallel: Parallel, hot: float) -> float:
         """Anneal, and return the length of the plan left in `found`; without one, infinity."""
         if self._routes and self._is_routing:
             if step.progress <= _ROUTES_SHARE:
@@ -176,7 +181,7 @@ class _Copy:
                 return np.inf
             self._is_routing = False
             self.annealing.restart(self._routes.plan())
-        length, self.found = self.annealing.round(step, parallel)
+        length, self.found = self.annealing.round(step, parallel, hot)
         return length
 
 
@@ -214,7 +219,7 @@ class Annealing:
         self.length = float(self.whole.length.sum())
         self.scale = self.length / int(np.count_nonzero(self.whole.size))
 
-    def round(self, step: Round, parallel: Parallel, hot: float = HOT) -> tuple[float, Ints]:
+    def round(self, step: Round, parallel: Parallel, hot: float) -> tuple[float, Ints]:
         """Anneal, and return the best feasible plan of the round; without one, infinity."""
         temperature = self.scale * step.temperature(hot, COLD)
         in_use, self.batch_of = np.unique(self.batch_of, return_inverse=True)

@@ -26,7 +26,7 @@ class RoundingHeuristic:
     def __call__(self) -> None:
         run, lp_solution = self.run, self.tree.lp_solution
         best = numbers_of(run.best or [])
-        self.annealing = self.annealing or Annealing(self.problem.packed, best, run.phase(threads=1))
+        self.annealing = self.annealing or Annealing(self.problem.packed, best, run)
         self.annealing.restart(
             best if lp_solution is None else rounded(self.problem, *lp_solution, run.rng)
         )
