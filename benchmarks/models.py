@@ -13,7 +13,7 @@ from obp_models.harness.study.findings import StudyRow
 
 FOLDER = Path("formulation-study")
 PLOT = Path(__file__).parent.parent / "docs" / "formulations.png"
-SIZES, CLASSES, SECONDS = (10, 15, 20), ("oncan-1", "oncan-2", "oncan-3"), 3
+SIZES, CLASSES, SECONDS = (10, 15, 20), ("oncan-1", "oncan-2", "oncan-3"), 5
 ONCANS, OTHERS = obp.POLICIES[:3], obp.POLICIES[3:6]  # aisle-by-aisle is combined in one block
 SET_UPS = {
     "HiGHS, cold": ("highs", "none"),
@@ -61,14 +61,13 @@ def _proof(instance: obp.Instance, seconds: float, **options: object) -> str:
 
 
 def study_of(size: int, family: str) -> obp.Study:
-    """One instance under two policies. Each policy meets each size and each class once."""
-    turn = (SIZES.index(size) + CLASSES.index(family)) % 3
+    """One instance under every policy, with a worker on each of two cores."""
     return obp.study(
         {f"{family}-{size}": obp.generate(family, size, seed=size)},
-        routing=[ONCANS[turn], OTHERS[turn]],
+        routing=[*ONCANS, *OTHERS],
         solvers="highs,scip",
         time_limit=SECONDS,
-        workers=1,
+        workers=2,
         out=FOLDER / f"{family}-{size}",
     )
 
