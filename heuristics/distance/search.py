@@ -15,8 +15,8 @@ from heuristics.distance.annealing import Annealer, anneal
 from heuristics.distance.cyclic_exchanges import CyclicExchanges, suits_cyclic_exchanges
 from heuristics.distance.fcfs import best_fit, next_fit
 from heuristics.distance.routes_first.flow import MAX_ROUTES
-from heuristics.distance.routes_first.stage import RouteStage, suits_routes_first
-from heuristics.local_search.cooling import CycleLengths, Round, cool
+from heuristics.distance.routes_first.stage import RouteStage, has_large_carts, suits_routes_first
+from heuristics.local_search.cooling import FIRST_CYCLE, CycleLengths, Round, cool
 from heuristics.local_search.neighbours import neighbour_lists
 from heuristics.local_search.plans import numbers_of, plan_of
 from heuristics.local_search.random_numbers import new_stream
@@ -30,8 +30,8 @@ from obp_core.runs.run import Run
 
 # Temperatures are shares of the mean tour's length.
 HOT, COLD = 0.014, 0.003
-_HOT_IN_TURN, _LARGE_CART = (0.012, 0.007), 5.5
-"""With a few carts of so many orders, every second cycle is too mild to forget the best plan."""
+_HOT_IN_TURN = (0.012, 0.007)
+"""With a few large carts, every second cycle is too mild to forget the best plan."""
 _SMALL, _LARGE = 150, 400
 _BATCHES_PER_THREAD = 4
 _SMALL_CARTS_PER_THREAD = 500
@@ -47,7 +47,7 @@ _COOLING_BY_EXCHANGES = 0.65
 _EFFORT_OF_IDLE_THREADS = 4
 """A factor on the exchanges where some threads do not anneal, so that they seldom wait."""
 _PRICE_PERIOD = 4
-"""The sweeps between two adaptations of the prices. More exchanges in a sweep shorten it."""
+"""The sweeps between two adaptations of the prices; a multiple of the effort above."""
 
 
 def search(problem: Problem, run: Run) -> None:
@@ -89,15 +89,15 @@ class _Cycles:
         count = run.threads if problem.size <= _SMALL or self._has_routes else 1
         phases = [run.phase(threads=run.threads // count) for _ in range(count)]
         self._copies = [_Copy(problem, phase, self._has_routes) for phase in phases]
-        has_large_carts = _LARGE_CART * problem.fewest_batches() <= problem.size <= _SMALL
-        self._heats = _HOT_IN_TURN if has_large_carts and not self._has_routes else (HOT,)
+        alternates = problem.size <= _SMALL and has_large_carts(problem) and not self._has_routes
+        self._heats = _HOT_IN_TURN if alternates else (HOT,)
         self._cycles, self._quarter, self._routes_first = 0, 0, False
         self._shortest = {True: np.inf, False: np.inf}  # by cycles with and without routes first
 
     def follow(self) -> None:
         """Anneal until the run is done."""
         threads, effort = self._copies[0].annealing.threads, self._copies[0].annealing.effort
-        moves, first_cycle = 100_000 * threads // effort, 500 // effort
+        moves, first_cycle = 100_000 * threads // effort, FIRST_CYCLE // effort
         # A large plan is best served by one long cycle.
         growth = 8 if self._problem.size > _LARGE else 2
         lengths = CycleLengths(moves, 16, _LONGEST_CYCLE / effort, first_cycle, growth=growth)

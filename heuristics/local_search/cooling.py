@@ -13,6 +13,7 @@ from heuristics.local_search.threads import Parallel, team
 from obp_core.runs.problem import Plan
 from obp_core.runs.run import Run
 
+FIRST_CYCLE = 500
 _LONGEST_ROUND_SECONDS = 1.0
 
 
@@ -23,7 +24,7 @@ class CycleLengths(NamedTuple):
     shortest_round: int
     longest_cycle: float = math.inf
     """At up to 100 orders, where many cycles beat one slow one. It grows with their square."""
-    first_cycle: int = 500
+    first_cycle: int = FIRST_CYCLE
     rounds_per_cycle: int = 20
     growth: float = 2.0
     """Each cycle is so many times as long as the one before."""

@@ -21,15 +21,20 @@ _MOVES_PER_SWEEP = 3
 """So many take about as long as a move of every order."""
 
 
+def has_large_carts(problem: Problem) -> bool:
+    """Whether a cart holds so many orders that a single one seldom decides its route."""
+    return _FEWEST_ORDERS_PER_CART * problem.fewest_batches() <= problem.size
+
+
 def suits_routes_first(problem: Problem) -> bool:
     """Whether choosing the routes first pays: traversal routing in one block, and large carts."""
-    batches = problem.fewest_batches()
     return (
         problem.routing == "traversal"
         and problem.instance.warehouse.blocks == 1
         and problem.packed.router.column_words == 1
-        and 1 < batches <= _MOST_CARTS
-        and _FEWEST_ORDERS_PER_CART * batches <= problem.size <= _MOST_ORDERS
+        and 1 < problem.fewest_batches() <= _MOST_CARTS
+        and problem.size <= _MOST_ORDERS
+        and has_large_carts(problem)
     )
 
 

@@ -37,7 +37,7 @@ def test_without_noise_no_step_lengthens_the_plan(routing, blocks):
 @pytest.mark.parametrize(("orders", "threads"), [(600, 1), (600, 2), (600, 3), (3_200, 3)])
 def test_a_search_of_many_carts_is_repeatable(orders, threads):
     instance = obp.generate("henn", orders)
-    options = {"method": "search", "iterations": 100, "threads": threads, "time_limit": None}
+    options = {"method": "search", "iterations": 200, "threads": threads, "time_limit": None}
     first, second = (obp.solve(instance, **options) for _ in range(2))
     assert first.solution == second.solution
     assert first.objective < 0.8 * obp.solve(instance, method="fcfs").objective
